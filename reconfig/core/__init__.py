@@ -1,0 +1,1 @@
+"""What every study shares: table schemas, errors, results and execution."""

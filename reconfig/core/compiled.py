@@ -1,0 +1,76 @@
+"""Compile kernels, and keep a clock that does not count the compiling."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_log = logging.getLogger("reconfig")
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the package nor the user's cache folder is writable
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that works in the arrays it is given and allocates none.
+
+    It runs without reference counts, which threads would otherwise fight over.
+    """
+    return _compile(function, _nrt=False)
+
+
+def step(function: _Function) -> _Function:
+    """Compile a part of a kernel. Only kernels can call it."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+class _CompileTimer(event.Listener):
+    """Adds up the time spent compiling kernels or loading them from the cache."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth = 0
+        self._since = 0.0
+        self._lock = threading.Lock()
+
+    def on_start(self, _: Any) -> None:
+        with self._lock:
+            if not self._depth:
+                self._since = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        with self._lock:
+            self._depth -= 1
+            if not self._depth:
+                self.seconds += time.perf_counter() - self._since
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, _: Any) -> None:
+        _log.info("compiling (first run only)")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+_timer = _CompileTimer()
+event.register("numba:compiler_lock", _timer)
+event.register("numba:compile", _CompileNotice())
+
+
+def study_clock_s() -> float:
+    """Wall-clock seconds that stand still while a kernel is compiled or loaded."""
+    return time.perf_counter() - _timer.seconds

@@ -1,0 +1,98 @@
+"""What a study returns, and its JSON form."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from reconfig.core.version import RESULT_FORMAT, __version__
+
+_Value = TypeVar("_Value")
+
+
+class ReadOnly(Mapping[str, _Value], Generic[_Value]):
+    """A mapping that cannot be changed. It hands out copies of its DataFrames."""
+
+    def __init__(self, items: Mapping[str, _Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> _Value:
+        value: Any = self._items[key]
+        return value.copy() if isinstance(value, pd.DataFrame) else value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """The figures of one study. A figure that does not exist is None, or NaN in a table."""
+
+    study: str
+    status: str
+    summary: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    run: Mapping[str, Any]
+    before: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    network: Any = None
+
+    def __post_init__(self) -> None:
+        for name in ("summary", "run", "before", "options"):
+            plain = {key: _plain(value) for key, value in getattr(self, name).items()}
+            object.__setattr__(self, name, ReadOnly(plain))
+        object.__setattr__(self, "tables", ReadOnly(self.tables))
+
+    def to_json(self) -> str:
+        """One object of strict JSON: what `--json` prints and `result.json` holds."""
+        document = {
+            "format": RESULT_FORMAT,
+            "study": self.study,
+            "status": self.status,
+            "summary": dict(self.summary),
+            "before": dict(self.before),
+            "options": dict(self.options),
+            "tables": {name: _records(frame) for name, frame in self.tables.items()},
+            "columns": {name: list(frame.columns) for name, frame in self.tables.items()},
+            "warnings": list(self.warnings),
+            "run": dict(self.run),
+        }
+        return json.dumps(document, allow_nan=False)
+
+
+def run_record(
+    case: str, seconds: float, *, seed: int | None = None, evaluations: int = 1, stopped_by: str = "finished"
+) -> dict[str, Any]:
+    """The entries that every result has under `run`."""
+    return {
+        "version": __version__,
+        "case": case,
+        "seed": seed,
+        "evaluations": evaluations,
+        "seconds": seconds,
+        "stopped_by": stopped_by,
+    }
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    names = list(frame.columns)
+    columns = [np.where(frame[name].isna(), np.array(None), frame[name].to_numpy(object)) for name in names]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

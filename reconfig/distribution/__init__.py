@@ -1,0 +1,1 @@
+"""Distribution networks and the studies on them."""

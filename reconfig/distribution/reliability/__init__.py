@@ -1,0 +1,1 @@
+"""The analytical reliability evaluator."""

@@ -1,0 +1,39 @@
+"""The unit of work of both kernels: one block, under one plan with a few slots changed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reconfig.core.arrays import Ints
+from reconfig.core.compiled import step
+
+
+class Jobs(NamedTuple):
+    row: Ints  # of the plans
+    block: Ints
+    slots: Ints  # [job, change]; slot 0 pads
+    models: Ints
+
+    @classmethod
+    def whole(cls, plans: int, blocks: Ints) -> Jobs:
+        """These blocks of every plan, unchanged."""
+        none = np.zeros((plans * len(blocks), 0), np.int64)
+        return cls(np.repeat(np.arange(plans), len(blocks)), np.tile(blocks, plans), none, none)
+
+    def part(self, which: slice | Ints) -> Jobs:
+        return Jobs(*(array[which] for array in self))
+
+
+@step
+def apply_changes(jobs: Jobs, job: int, plan: Ints, kept: Ints) -> None:
+    for i in range(jobs.slots.shape[1]):
+        kept[i] = plan[jobs.slots[job, i]]
+        plan[jobs.slots[job, i]] = jobs.models[job, i]
+
+
+@step
+def undo_changes(jobs: Jobs, job: int, plan: Ints, kept: Ints) -> None:
+    for i in range(jobs.slots.shape[1] - 1, -1, -1):
+        plan[jobs.slots[job, i]] = kept[i]

@@ -1,0 +1,149 @@
+"""The two kernels behind one interface: each prepares its arrays, scores jobs and gives details."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reconfig.core.arrays import Floats, Ints
+from reconfig.distribution.reliability import general, linear
+from reconfig.distribution.reliability.channels import Channels
+from reconfig.distribution.reliability.curves import tabulate
+from reconfig.distribution.reliability.devices import Models
+from reconfig.distribution.reliability.jobs import Jobs
+from reconfig.distribution.reliability.layout import Layout, sum_rows
+from reconfig.distribution.reliability.restoration import Restoration
+from reconfig.distribution.reliability.trees import path_sums, subtree_sums
+from reconfig.distribution.reliability.zones import Zones
+
+MOST_CHANGES = 4  # slots that one job may change
+
+
+class Details(NamedTuple):
+    """Where the channel totals fall, and where they come from."""
+
+    node_hit: Floats  # [node, channel], per unit weight
+    branch_share: Floats
+    slot_share: Floats
+
+
+def layer_values(models: Models, channels: Channels, repair_h: Floats) -> Floats:
+    """[level, fault, channel]: the value of an interruption that ends at the level after this one."""
+    times_h = models.level_time_h[1:]
+    return np.array([tabulate(channels.curves, repair_h, time_h, channels.race) for time_h in times_h])
+
+
+class LinearPath:
+    def __init__(self, layout: Layout, models: Models, channels: Channels) -> None:
+        self._layout, self._models = layout, models
+        parent, rates = layout.graph.parent, layout.rates
+        repair_h, self._repair_class = np.unique(np.nan_to_num(rates.repair_time_h), return_inverse=True)
+        self._layers = np.diff(layer_values(models, channels, repair_h), axis=0, prepend=0)
+        device = np.diff(layer_values(models, channels, models.repair_time_h), axis=0, prepend=0)
+
+        def below(per_branch: Floats) -> Floats:
+            return subtree_sums(parent, sum_rows(layout.branch_node, per_branch, len(parent)))
+
+        def layered(rate: Floats) -> Floats:
+            return np.array([below(rate[:, None] * layer[self._repair_class]) for layer in self._layers])
+
+        permanent = layered(rates.permanent_per_yr)
+        self._sums = linear.Sums(
+            subtree_sums(parent, layout.at_nodes(channels.weights)),
+            permanent,
+            layered(rates.temporary_per_yr) if rates.temporary_per_yr.any() else permanent[:0],
+            below(rates.temporary_per_yr),
+            channels.reclosing_values(),
+            device * models.failure_rate_per_yr[:, None],
+        )
+        self._no_detail = linear.Detail.sized(0, 0, 0)
+        self._work: dict[int, linear.Work] = {}
+
+    def score(
+        self, worker: int, plans: Ints, jobs: Jobs, totals: Floats, detail: linear.Detail | None = None
+    ) -> None:
+        graph = self._layout.graph
+        if worker not in self._work:
+            largest = int(np.diff(graph.block_start).max())
+            self._work[worker] = linear.Work.sized(largest, len(graph.tie_slot), totals.shape[1], MOST_CHANGES)
+        work = self._work[worker]
+        linear.score_jobs(graph, self._models, self._sums, plans, jobs, work, detail or self._no_detail, totals)
+
+    def details(self, plan: Ints, blocks: Ints) -> Details:
+        layout, sums = self._layout, self._sums
+        layers, nodes, channels = sums.permanent.shape
+        detail = linear.Detail.sized(layers, nodes, channels)
+        self.score(0, plan[None], Jobs.whole(1, blocks), np.zeros((len(blocks), channels)), detail)
+        at, rates = layout.branch_node, layout.rates
+        lasting = rates.permanent_per_yr + rates.temporary_per_yr * (1 - detail.recloses[at])
+        branch_share = rates.temporary_per_yr[:, None] * sums.reclosing * detail.blinked[at]
+        slot_share = np.zeros((len(plan), channels))
+        for layer in range(layers):
+            branch_share += lasting[:, None] * self._layers[layer, self._repair_class] * detail.out[layer, at]
+            slot_share[:nodes] += sums.device[layer, plan[:nodes]] * detail.device_out[layer]
+
+        # Layers and subtrees are differences, so what should be zero can come out as rounding noise.
+        top = np.append(layout.graph.block_start[:-1], 0)[layout.node_block]
+        noise = 1e-14 * sum(abs(table[:, top]).sum(axis=0) for table in (sums.permanent, sums.temporary))
+        noise += 1e-14 * sums.temporary_rate[top, None] * sums.reclosing
+        hit = path_sums(layout.graph.parent, detail.hit)
+        branch_share[branch_share < (noise * sums.weight[top])[at] * 1e-2] = 0.0
+        return Details(np.where(hit > noise, hit, 0.0), branch_share, np.maximum(slot_share, 0.0))
+
+
+class GeneralPath:
+    def __init__(self, layout: Layout, models: Models, channels: Channels) -> None:
+        self._layout, self._models, self._channels = layout, models, channels
+        rates, node = layout.rates, layout.branch_node
+        rows = np.flatnonzero((rates.permanent_per_yr + rates.temporary_per_yr > 0) & (node > 0))
+        self._rows = rows = rows[np.argsort(node[rows], kind="stable")]
+        self._faults = general.Faults(
+            np.searchsorted(node[rows], layout.graph.block_start),
+            node[rows],
+            rates.permanent_per_yr[rows],
+            rates.temporary_per_yr[rows],
+            rates.repair_time_h[rows],
+            layout.at_nodes(channels.weights),
+            channels.reclosing_values(),
+            channels.curves,
+            channels.race,
+        )
+        self._work: dict[int, tuple[Zones, Restoration, general.Work]] = {}
+
+    def _new_work(self) -> tuple[Zones, Restoration, general.Work]:
+        nodes, channels = self._faults.weight.shape
+        slots, ties = len(self._layout.plan), len(self._layout.graph.tie_slot)
+        levels = len(self._models.level_time_h)
+        work = general.Work.sized(nodes + 1, slots, len(self._rows), levels, channels, MOST_CHANGES)
+        return Zones.sized(nodes + 1, slots, ties), Restoration.sized(nodes + 1, ties), work
+
+    def score(self, worker: int, plans: Ints, jobs: Jobs, totals: Floats) -> None:
+        if worker not in self._work:
+            self._work[worker] = self._new_work()
+        if self._channels.mean_curves is None:
+            self._run(plans, jobs, self._work[worker], totals, np.zeros((0, 0, 0)))
+            return
+        starts = self._layout.graph.block_start
+        width = int(np.diff(starts)[jobs.block].max())
+        chunk = max(1, 100_000 // width)
+        for first in range(0, len(totals), chunk):
+            part = slice(first, first + chunk)
+            traces = np.zeros((len(totals[part]), width, 2))
+            self._run(plans, jobs.part(part), self._work[worker], totals[part], traces)
+            cost = self._channels.mean_duration_cost(traces[..., 0].ravel(), traces[..., 1].ravel())
+            nodes = np.minimum(starts[jobs.block[part], None] + np.arange(width), starts[-1] - 1)
+            totals[part] += (cost.reshape(len(traces), width, -1) * self._faults.weight[nodes]).sum(axis=1)
+
+    def _run(
+        self, plans: Ints, jobs: Jobs, work: tuple[Zones, Restoration, general.Work], totals: Floats, traces: Floats
+    ) -> None:
+        general.score_jobs(self._layout.graph, self._models, self._faults, plans, jobs, *work, totals, traces)
+
+    def details(self, plan: Ints, blocks: Ints) -> Details:
+        scratch = self._new_work()
+        work, channels = scratch[2], len(self._channels.index)
+        totals = np.zeros((len(blocks), channels))
+        self._run(plan[None], Jobs.whole(1, blocks), scratch, totals, np.zeros((0, 0, 0)))
+        branch_share = sum_rows(self._rows, work.fault_share, len(self._layout.branch_node))
+        return Details(work.hit[:-1], branch_share, work.device_share)

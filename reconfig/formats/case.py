@@ -1,0 +1,119 @@
+"""A case as a folder of CSV files or as a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from reconfig.core.cells import keyword
+from reconfig.core.errors import InputError, Issue, suggest
+from reconfig.core.tables import Findings, RawTable
+from reconfig.core.version import CASE_FORMAT
+from reconfig.distribution.network import Network
+from reconfig.distribution.schema import BY_NAME, TABLES
+from reconfig.formats.atomic import staged
+from reconfig.formats.csv_file import read_csv, write_csv
+
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_OTHER_FILE_SUFFIXES = (".csv", ".xls", ".xlsm", ".ods", ".json", ".zip", ".dss", ".txt")
+
+
+def read_case(path: Path) -> Network:
+    if path.is_dir():
+        files = {file.name: file for file in _csv_files(path)}
+        names = {label: file.stem for label, file in files.items()}
+        return _assemble(path, path.resolve().name, names, lambda label: read_csv(files[label]), "{}.csv")
+    if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+        from reconfig.formats.workbook import read_workbook
+
+        sheets = read_workbook(path, lambda title: keyword(title) in BY_NAME)
+        names = {f'sheet "{title}"': title for title in sheets}
+        return _assemble(path, path.stem, names, lambda label: sheets[names[label]], 'sheet "{}"')
+    cure = "Give the folder that holds it" if path.suffix.lower() == ".csv" else "Convert it to one of these"
+    raise InputError(Issue(f"A case is a folder of CSV files or an .xlsx workbook. {cure}.", str(path)))
+
+
+def _csv_files(folder: Path) -> list[Path]:
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(Issue(f"Cannot read this folder ({error.strerror}).", str(folder))) from None
+    return [file for file in entries if file.suffix.lower() == ".csv" and file.name[0] not in ".~"]
+
+
+def table_files(folder: Path) -> list[str]:
+    """The files in a folder that would be read as tables of a case."""
+    return [file.name for file in _csv_files(folder) if keyword(file.stem) in BY_NAME]
+
+
+def _assemble(
+    path: Path, name: str, names: dict[str, str], read: Callable[[str], RawTable | None], label_of: str
+) -> Network:
+    """`names` maps the label of each file or sheet to the name that the user gave it."""
+    findings, raw, unread = Findings(), {}, set()
+    present = {keyword(given) for given in names.values()}
+    for label, given in names.items():
+        table = keyword(given)
+        if table not in BY_NAME:
+            hint = suggest(table, BY_NAME.keys() - present)
+            findings.warnings.append(f"{path}: {label} is not a table of a case, and is ignored.{hint}")
+        elif table in raw:
+            findings.issues.append(Issue(f'{label} is a second "{table}" table. Remove one.', str(path)))
+        else:
+            try:
+                raw[table] = read(label)
+            except InputError as error:
+                findings.issues += error.issues
+                unread.add(table)
+    for schema in TABLES:
+        if schema.required and schema.name not in present:
+            columns = ", ".join(column.name for column in schema.columns if column.required)
+            message = f"{label_of.format(schema.name)} is missing. Add it, with the columns {columns}."
+            findings.issues.append(Issue(message, str(path)))
+            unread.add(schema.name)
+    return Network._from_raw({key: value for key, value in raw.items() if value}, findings, unread, name)
+
+
+def write_case(network: Network, dest: Path, *, overwrite: bool = False, blanks: bool = False) -> None:
+    """Write a workbook if `dest` ends in .xlsx, else a folder. `blanks` keeps empty tables and columns."""
+    frames = dict(_stored_tables(network, blanks))
+    if dest.suffix.lower() == ".xlsx":
+        from reconfig.formats.workbook import write_workbook
+
+        if dest.is_dir():
+            raise InputError(Issue("This is a folder. Choose another name for the workbook.", str(dest)))
+        _refuse_to_replace(dest, dest.exists() and not overwrite)
+        with staged(dest.parent) as scratch:
+            write_workbook(frames, BY_NAME, scratch / dest.name)
+        return
+    if dest.is_file() or (dest.suffix.lower() in _OTHER_FILE_SUFFIXES and not dest.is_dir()):
+        raise InputError(Issue("Give a folder for the CSV files, or a name that ends in .xlsx.", str(dest)))
+    old = table_files(dest) if dest.is_dir() else []
+    _refuse_to_replace(dest, bool(old) and not overwrite)
+    with staged(dest, stale=old) as scratch:
+        for name, frame in frames.items():
+            write_csv(frame, scratch / f"{name}.csv")
+
+
+def _refuse_to_replace(dest: Path, taken: bool) -> None:
+    if taken:
+        message = "A case already exists here. Choose another name, or replace it with --overwrite."
+        raise InputError(Issue(message, str(dest)))
+
+
+def _stored_tables(network: Network, blanks: bool) -> Iterable[tuple[str, pd.DataFrame]]:
+    for schema in TABLES:
+        frame = network._tables[schema.name].copy()
+        if schema.name == "settings":
+            stamp = pd.DataFrame({"key": ["format", "name"], "value": [str(CASE_FORMAT), network.name]})
+            frame = pd.concat([stamp, frame[~frame["key"].map(keyword).isin(stamp["key"])]])
+        for column in schema.columns:
+            if column.kind == "flag":
+                frame[column.name] = frame[column.name].astype(object).map({True: "yes", False: "no"})
+            unused = (frame[column.name].isna() | (frame[column.name] == "")).all()
+            if unused and not column.required and not blanks:
+                del frame[column.name]
+        if len(frame) or schema.required or blanks:
+            yield schema.name, frame

@@ -1,0 +1,1 @@
+"""Solvers. They see plans and scores, and know no physics."""
