@@ -5,7 +5,10 @@ from __future__ import annotations
 import logging
 import threading
 import time
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,12 +18,14 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("reconfig")
 
 
+@cache
+def _fingerprint(folder: Path) -> str:
+    return f"{zlib.crc32(b''.join(path.read_bytes() for path in sorted(folder.glob('*.py')))):08x}"
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the package nor the user's cache folder is writable
-        return cast(_Function, numba.njit(**options)(function))
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def kernel(function: _Function) -> _Function:
@@ -28,12 +33,18 @@ def kernel(function: _Function) -> _Function:
 
     It runs without reference counts, which threads would otherwise fight over.
     """
-    return _compile(function, _nrt=False)
+    # Numba names its cache files after the function, misses edits to the files that it calls into, and
+    # fails on a cache whose argument types are gone. A name that follows the sources avoids both.
+    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+    try:
+        return _compile(function, cache=True)
+    except RuntimeError:  # neither the package nor the user's cache folder is writable
+        return _compile(function)
 
 
 def step(function: _Function) -> _Function:
     """Compile a part of a kernel. Only kernels can call it."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
 class _CompileTimer(event.Listener):

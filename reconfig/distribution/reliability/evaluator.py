@@ -46,7 +46,7 @@ class Evaluator:
         """[plan, channel]: the totals of whole plans."""
         blocks = self.layout.block_count
         totals = self.score_jobs(plans, Jobs.whole(len(plans), np.arange(blocks)))
-        return totals.reshape(len(plans), blocks, len(self.channels.index)).sum(axis=1)
+        return totals.reshape(blocks, len(plans), len(self.channels.index)).sum(axis=0)
 
     def score_jobs(self, plans: Ints, jobs: Jobs) -> Floats:
         """[job, channel]: the totals of one block each, shared among the cores."""

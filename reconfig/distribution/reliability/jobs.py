@@ -18,9 +18,9 @@ class Jobs(NamedTuple):
 
     @classmethod
     def whole(cls, plans: int, blocks: Ints) -> Jobs:
-        """These blocks of every plan, unchanged."""
+        """These blocks of every plan, unchanged. Block by block, so that its data stay in the CPU's cache."""
         none = np.zeros((plans * len(blocks), 0), np.int64)
-        return cls(np.repeat(np.arange(plans), len(blocks)), np.tile(blocks, plans), none, none)
+        return cls(np.tile(np.arange(plans), len(blocks)), np.repeat(blocks, plans), none, none)
 
     def part(self, which: slice | Ints) -> Jobs:
         return Jobs(*(array[which] for array in self))

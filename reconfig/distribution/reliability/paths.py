@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
-from reconfig.distribution.reliability import general, linear
+from reconfig.distribution.reliability import general, heads, linear
 from reconfig.distribution.reliability.channels import Channels
 from reconfig.distribution.reliability.curves import tabulate
 from reconfig.distribution.reliability.devices import Models
@@ -41,55 +41,64 @@ class LinearPath:
         repair_h, self._repair_class = np.unique(np.nan_to_num(rates.repair_time_h), return_inverse=True)
         self._layers = np.diff(layer_values(models, channels, repair_h), axis=0, prepend=0)
         device = np.diff(layer_values(models, channels, models.repair_time_h), axis=0, prepend=0)
+        device *= models.failure_rate_per_yr[:, None]
 
         def below(per_branch: Floats) -> Floats:
-            return subtree_sums(parent, sum_rows(layout.branch_node, per_branch, len(parent)))
+            return subtree_sums(parent, sum_rows(layout.branch_node, per_branch, len(parent))).T.copy()
 
         def layered(rate: Floats) -> Floats:
             return np.array([below(rate[:, None] * layer[self._repair_class]) for layer in self._layers])
 
         permanent = layered(rates.permanent_per_yr)
+        temporary = layered(rates.temporary_per_yr) if rates.temporary_per_yr.any() else permanent[:0]
         self._sums = linear.Sums(
-            subtree_sums(parent, layout.at_nodes(channels.weights)),
+            subtree_sums(parent, layout.at_nodes(channels.weights)).T.copy(),
             permanent,
-            layered(rates.temporary_per_yr) if rates.temporary_per_yr.any() else permanent[:0],
+            temporary,
+            device.transpose(0, 2, 1).copy(),
+            permanent.any(axis=2) | device.any(axis=1) | (temporary.any(axis=2) if len(temporary) else False),
             below(rates.temporary_per_yr),
             channels.reclosing_values(),
-            device * models.failure_rate_per_yr[:, None],
         )
         self._no_detail = linear.Detail.sized(0, 0, 0)
-        self._work: dict[int, linear.Work] = {}
+        self._work: dict[int, tuple[Ints, heads.Devices, heads.Heads, Floats]] = {}
 
     def score(
         self, worker: int, plans: Ints, jobs: Jobs, totals: Floats, detail: linear.Detail | None = None
     ) -> None:
         graph = self._layout.graph
         if worker not in self._work:
-            largest = int(np.diff(graph.block_start).max())
-            self._work[worker] = linear.Work.sized(largest, len(graph.tie_slot), totals.shape[1], MOST_CHANGES)
+            nodes = len(graph.parent)
+            self._work[worker] = (np.zeros(MOST_CHANGES, np.int64), *heads.scratch(nodes), np.zeros(nodes))
         work = self._work[worker]
-        linear.score_jobs(graph, self._models, self._sums, plans, jobs, work, detail or self._no_detail, totals)
+        linear.score_jobs(graph, self._models, self._sums, plans, jobs, *work, detail or self._no_detail, totals)
 
     def details(self, plan: Ints, blocks: Ints) -> Details:
         layout, sums = self._layout, self._sums
-        layers, nodes, channels = sums.permanent.shape
-        detail = linear.Detail.sized(layers, nodes, channels)
+        layers, channels, nodes = sums.permanent.shape
+        detail = linear.Detail.sized(layers, channels, nodes)
         self.score(0, plan[None], Jobs.whole(1, blocks), np.zeros((len(blocks), channels)), detail)
-        at, rates = layout.branch_node, layout.rates
-        lasting = rates.permanent_per_yr + rates.temporary_per_yr * (1 - detail.recloses[at])
-        branch_share = rates.temporary_per_yr[:, None] * sums.reclosing * detail.blinked[at]
-        slot_share = np.zeros((len(plan), channels))
-        for layer in range(layers):
-            branch_share += lasting[:, None] * self._layers[layer, self._repair_class] * detail.out[layer, at]
-            slot_share[:nodes] += sums.device[layer, plan[:nodes]] * detail.device_out[layer]
 
         # Layers and subtrees are differences, so what should be zero can come out as rounding noise.
         top = np.append(layout.graph.block_start[:-1], 0)[layout.node_block]
-        noise = 1e-14 * sum(abs(table[:, top]).sum(axis=0) for table in (sums.permanent, sums.temporary))
-        noise += 1e-14 * sums.temporary_rate[top, None] * sums.reclosing
-        hit = path_sums(layout.graph.parent, detail.hit)
-        branch_share[branch_share < (noise * sums.weight[top])[at] * 1e-2] = 0.0
-        return Details(np.where(hit > noise, hit, 0.0), branch_share, np.maximum(slot_share, 0.0))
+        scale = abs(sums.permanent).sum(axis=0) + abs(sums.temporary).sum(axis=0)
+        hit = _denoised(path_sums(layout.graph.parent, detail.hit.T), scale.T[top])
+        at, rates = layout.branch_node, layout.rates
+        share = np.zeros((len(at), channels))
+        for layer in range(layers):
+            share += self._layers[layer, self._repair_class] * detail.out[layer].T[at]
+        share = _denoised(share, abs(self._layers).sum(axis=0)[self._repair_class] * sums.weight.T[top[at]])
+
+        recloser = detail.recloser[at]
+        reclosings = (rates.temporary_per_yr * (recloser > 0))[:, None] * sums.reclosing
+        hit += path_sums(layout.graph.parent, sum_rows(recloser, reclosings, nodes))
+        share *= (rates.permanent_per_yr + rates.temporary_per_yr * (recloser == 0))[:, None]
+        slot_share = sum_rows(np.arange(nodes), np.maximum(detail.device_share.T, 0), len(plan))
+        return Details(hit, share + reclosings * sums.weight.T[recloser], slot_share)
+
+
+def _denoised(values: Floats, scale: Floats) -> Floats:
+    return np.where(values > 1e-14 * scale, values, 0.0)
 
 
 class GeneralPath:
