@@ -37,7 +37,9 @@ def synthetic_tables(
     number = np.arange(count)
     place = number % branches_each
     # Mostly carry the line on; otherwise branch off anywhere before.
-    parent = np.where(rng.random(count) < 0.75, number - 1, number - 1 - (rng.random(count) * place).astype(int))
+    parent = np.where(
+        rng.random(count) < 0.75, number - 1, number - 1 - (rng.random(count) * place).astype(int)
+    )
     bus = np.char.add("B", number.astype(str))
     branch = np.char.add("L", number.astype(str))
     upper = np.where(place == 0, "SUB", bus[parent])
@@ -49,15 +51,22 @@ def synthetic_tables(
     kind = rng.choice([*shares, ""], count, p=[*shares.values(), 1 - sum(shares.values())]).astype(object)
     kind[place == 0] = "breaker"
     fixed_h = 0.1 if remote else 1.0
-    closed = pd.DataFrame({"id": np.char.add("D", number.astype(str)), "kind": kind, "branch": branch, "bus": upper})
+    closed = pd.DataFrame(
+        {"id": np.char.add("D", number.astype(str)), "kind": kind, "branch": branch, "bus": upper}
+    )
     closed = closed[kind != ""].assign(state="closed")
     closed["switching_time_h"] = closed["kind"].map(_TIME_H | {"breaker": fixed_h})
 
     ties = feeders * ties_each if feeders == 1 else feeders * ties_each // 2
     feeder = np.arange(ties) % feeders
-    near, far = ((f % feeders) * branches_each + rng.integers(branches_each // 2, branches_each, ties) for f in (feeder, feeder + 1))
+    near, far = (
+        (f % feeders) * branches_each + rng.integers(branches_each // 2, branches_each, ties)
+        for f in (feeder, feeder + 1)
+    )
     names = [f"T{i}" for i in range(ties)]
-    tie_lines = pd.DataFrame({"id": names, "from_bus": bus[near], "to_bus": bus[far] if feeders > 1 else "BACKUP"})
+    tie_lines = pd.DataFrame(
+        {"id": names, "from_bus": bus[near], "to_bus": bus[far] if feeders > 1 else "BACKUP"}
+    )
     opened = pd.DataFrame({"id": names, "kind": "remote_switch" if remote else "switch", "branch": names})
     opened = opened.assign(bus=bus[near], state="open", switching_time_h=fixed_h)
     opened["capacity_mw"] = None if capacity_share is None else 5 * capacity_share

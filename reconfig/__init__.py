@@ -1,0 +1,50 @@
+"""Tells power-system planners what to change, and how far from optimal the answer can be.
+
+The names in `__all__` are the public API. Everything in the subpackages is private.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from reconfig.core.version import __version__
+
+if TYPE_CHECKING:
+    from reconfig.api import cases, check, convert, evaluate, load, place, template
+    from reconfig.core.errors import InputError, Issue
+    from reconfig.distribution.network import Network
+    from reconfig.result import Result
+
+__all__ = [
+    "InputError",
+    "Issue",
+    "Network",
+    "Result",
+    "__version__",
+    "cases",
+    "check",
+    "convert",
+    "evaluate",
+    "load",
+    "place",
+    "template",
+]
+
+_HOMES = {
+    "InputError": "core.errors",
+    "Issue": "core.errors",
+    "Network": "distribution.network",
+    "Result": "result",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Load on first use, so that `reconfig --help` does not wait for pandas and numba."""
+    if name not in __all__:
+        raise AttributeError(f"module 'reconfig' has no attribute {name!r}")
+    return getattr(import_module(f"reconfig.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -122,7 +122,9 @@ class CheckedTable:
                 spare = set(self._positions) - set(self.schema.column_names)
                 found = ", ".join(label for label in self._raw.header if label)[:200]
                 hint = suggest(column.name, spare).replace("Did you mean", "Is it")
-                self.blame_table(f"This column is missing.{hint} Add it to the header ({found}).", column.name)
+                self.blame_table(
+                    f"This column is missing.{hint} Add it to the header ({found}).", column.name
+                )
                 self._missing.add(column.name)
             return parse_column(column, [None])[0].repeat(len(self))
         values, complaints = parse_column(column, self._raw.columns[self._positions[column.name]])

@@ -120,10 +120,14 @@ def _check_rates(tables: Tables, findings: Findings) -> None:
 
 def _check_behavior(table: CheckedTable) -> None:
     message = "This device can fail but has no repair time. Enter one."
-    table.blame_all((table["failure_rate_per_yr"] > 0) & table.blank("repair_time_h"), "repair_time_h", message)
+    table.blame_all(
+        (table["failure_rate_per_yr"] > 0) & table.blank("repair_time_h"), "repair_time_h", message
+    )
     able = np.isin(table["kind"], ["breaker", "recloser", ""])
     recloses = table.frame["recloses"].fillna(table.frame["kind"].isin(["recloser", ""])).to_numpy(bool)
-    table.blame_all(recloses & ~able, "recloses", "Only a breaker or a recloser can reclose. Clear this cell.")
+    table.blame_all(
+        recloses & ~able, "recloses", "Only a breaker or a recloser can reclose. Clear this cell."
+    )
     saves = table.frame["fuse_saving"].fillna(False).to_numpy(bool)
     message = "Only a device that recloses can save fuses. Set recloses to yes, or clear this cell."
     table.blame_all(saves & ~recloses, "fuse_saving", message)
@@ -163,7 +167,9 @@ def _check_loads(loads: CheckedTable, mix: CheckedTable) -> None:
     total = mix.frame.groupby("load")["share"].transform("sum").to_numpy()
     refused = mix.frame["share"].isna().groupby(mix.frame["load"]).transform("any").to_numpy(bool)
     for index in np.flatnonzero((abs(total - 1) > 1e-6) & ~refused & ~mix.frame["load"].duplicated()):
-        mix.blame(int(index), "share", f"This load's shares add up to {total[index]:.7g}. Make them add to 1.")
+        mix.blame(
+            int(index), "share", f"This load's shares add up to {total[index]:.7g}. Make them add to 1."
+        )
 
 
 def _check_sectors(tables: Tables) -> None:
@@ -175,6 +181,8 @@ def _check_sectors(tables: Tables) -> None:
         if unpriced and not curves:
             table.warn(f'no built-in curve fits sector {some(unpriced)}; the curve "other" is used.')
         elif unpriced:
-            table.refer("sector", set(table["sector"]) - set(unpriced) | curves, 'in the table "damage"', used)
+            table.refer(
+                "sector", set(table["sector"]) - set(unpriced) | curves, 'in the table "damage"', used
+            )
             message = 'A blank sector is residential, which is not in the table "damage". Enter a sector.'
             table.blame_all(used & (table["sector"] == "") & ("" in unpriced), "sector", message)

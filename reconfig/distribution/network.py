@@ -60,7 +60,9 @@ class Network:
         self._build({name: _raw(name, data) for name, data in tables.items()}, Findings(), set(), "network")
 
     @classmethod
-    def _from_raw(cls, raw: Mapping[str, RawTable], findings: Findings, unread: set[str], name: str) -> Network:
+    def _from_raw(
+        cls, raw: Mapping[str, RawTable], findings: Findings, unread: set[str], name: str
+    ) -> Network:
         """Build from a reader's tables. `unread` are those for which `findings` already holds a fault."""
         network = cls.__new__(cls)
         network._build(raw, findings, unread, name)

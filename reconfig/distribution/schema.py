@@ -99,7 +99,9 @@ TABLES = (
             Column("peak_mw", "number", "Peak demand. Blank: `p_mw`."),
             Column("customers", "number", "Customers served.", default=1),
             Column("sector", "text", "Its curve in `damage`. Blank: residential."),
-            Column("feeder", "text", "Group for the feeder indices. Blank: the branch that leaves the source."),
+            Column(
+                "feeder", "text", "Group for the feeder indices. Blank: the branch that leaves the source."
+            ),
         ),
         key=("id",),
         required=True,
@@ -110,7 +112,9 @@ TABLES = (
         (
             Column("load", "text", "A row of `loads`.", required=True),
             Column("sector", "text", "A curve in `damage`.", required=True),
-            Column("share", "number", "Part of the demand. A load's shares add up to 1.", required=True, most=1),
+            Column(
+                "share", "number", "Part of the demand. A load's shares add up to 1.", required=True, most=1
+            ),
         ),
         key=("load", "sector"),
     ),

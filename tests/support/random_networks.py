@@ -78,5 +78,8 @@ def random_network(
         devices=devices,
         loads=loads,
         damage=DAMAGE,
-        load_mix=[{"load": "P0", "sector": "shops", "share": 0.25}, {"load": "P0", "sector": "mill", "share": 0.75}],
+        load_mix=[
+            {"load": "P0", "sector": "shops", "share": 0.25},
+            {"load": "P0", "sector": "mill", "share": 0.75},
+        ],
     )

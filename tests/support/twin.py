@@ -140,7 +140,10 @@ def cost_function(network, load):
     parts = list(mix.loc[mix["load"] == load.id, ["sector", "share"]].itertuples(index=False))
     damage = network.damage.sort_values("duration_h")
     tables = [
-        (share, *damage.loc[damage["sector"] == sector, ["duration_h", "cost_per_kw", "cost_per_kwh"]].values.T)
+        (
+            share,
+            *damage.loc[damage["sector"] == sector, ["duration_h", "cost_per_kw", "cost_per_kwh"]].values.T,
+        )
         for sector, share in parts or [(load.sector or "residential", 1.0)]
     ]
 
@@ -152,7 +155,9 @@ def cost_function(network, load):
                 continue
             x, y = (list(hours), list(per_kw)) if hours[0] == 0 else ([0, *hours], [0, *per_kw])
             beyond = max(duration_h - x[-1], 0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
-            total += share * 1000 * given(load.peak_mw, load.p_mw) * max(np.interp(duration_h, x, y) + beyond, 0)
+            total += (
+                share * 1000 * given(load.peak_mw, load.p_mw) * max(np.interp(duration_h, x, y) + beyond, 0)
+            )
         return total
 
     return cost
@@ -168,9 +173,17 @@ def evaluate(network, durations="fixed", cost_form="per-fault", momentary_min=5.
     loads = list(network.loads.itertuples())
     costs = [cost_function(network, load) for load in loads]
     faults = [
-        (("branch", b.id), given(b.failure_rate_per_yr, 0), given(b.temporary_rate_per_yr, 0), b.repair_time_h)
+        (
+            ("branch", b.id),
+            given(b.failure_rate_per_yr, 0),
+            given(b.temporary_rate_per_yr, 0),
+            b.repair_time_h,
+        )
         for b in network.branches.itertuples()
-    ] + [(("device", d.id), given(d.failure_rate_per_yr, 0), 0, d.repair_time_h) for d in network.devices.itertuples()]
+    ] + [
+        (("device", d.id), given(d.failure_rate_per_yr, 0), 0, d.repair_time_h)
+        for d in network.devices.itertuples()
+    ]
 
     effects = np.zeros((len(faults), len(loads), 4))
     for f, (fault, rate, temporary, repair_h) in enumerate(faults):
@@ -180,7 +193,9 @@ def evaluate(network, durations="fixed", cost_form="per-fault", momentary_min=5.
         for i, load in enumerate(loads):
             bus = ("bus", load.bus)
             if blinked is not None and bus in blinked:
-                effects[f, i] += temporary * np.array([0, 0, 1, costs[i](network.settings["reclosing_time_s"] / 3600)])
+                effects[f, i] += temporary * np.array(
+                    [0, 0, 1, costs[i](network.settings["reclosing_time_s"] / 3600)]
+                )
             if bus in back:
                 hours = min(back[bus], repair_h)
                 if durations == "race" and hours > 0:
@@ -198,5 +213,7 @@ def evaluate(network, durations="fixed", cost_form="per-fault", momentary_min=5.
     customers = network.loads["customers"].to_numpy() / network.loads["customers"].sum()
     count, hours, momentary, cost = np.moveaxis(effects, 2, 0)
     energy = hours @ network.loads["p_mw"].to_numpy()
-    shares = np.column_stack([count @ customers, hours @ customers, momentary @ customers, energy, cost.sum(axis=1)])
+    shares = np.column_stack(
+        [count @ customers, hours @ customers, momentary @ customers, energy, cost.sum(axis=1)]
+    )
     return effects.sum(axis=0), {fault[0]: share for fault, share in zip(faults, shares, strict=True)}

@@ -67,7 +67,9 @@ class Channels:
         """[load, channel]: yearly cost per unit weight of the sustained interruptions, at their mean."""
         assert self.mean_curves is not None
         mean_h = np.divide(outage_h_per_yr, count_per_yr, np.zeros(len(count_per_yr)), where=count_per_yr > 0)
-        return count_per_yr[:, None] * curves.tabulate(self.mean_curves, mean_h) * self.of("interruption_cost")
+        return (
+            count_per_yr[:, None] * curves.tabulate(self.mean_curves, mean_h) * self.of("interruption_cost")
+        )
 
 
 def build_channels(network: Network, conventions: Conventions, wanted: Collection[str] = INDICES) -> Channels:
@@ -118,6 +120,9 @@ def _sectors(network: Network) -> list[tuple[Floats, Curve]]:
             mw = loads["peak_mw"].fillna(loads["p_mw"])
             curve = curves.per_kw(list(points["duration_h"]), list(points["cost_per_kw"]))
         else:
-            mw, curve = loads["p_mw"], curves.per_kwh(list(points["duration_h"]), list(points["cost_per_kwh"]))
+            mw, curve = (
+                loads["p_mw"],
+                curves.per_kwh(list(points["duration_h"]), list(points["cost_per_kwh"])),
+            )
         found.append((1000 * mw.to_numpy(float) * share, curve))
     return found

@@ -11,7 +11,7 @@ from reconfig.core.threads import core_count, run_slices
 from reconfig.distribution.reliability.channels import Channels
 from reconfig.distribution.reliability.devices import Models
 from reconfig.distribution.reliability.jobs import Jobs
-from reconfig.distribution.reliability.layout import Layout
+from reconfig.distribution.reliability.layout import Layout, sum_rows
 from reconfig.distribution.reliability.paths import Details, GeneralPath, LinearPath
 
 # The linear kernel's time and memory grow with the number of distinct switching times.
@@ -47,6 +47,12 @@ class Evaluator:
         blocks = self.layout.block_count
         totals = self.score_jobs(plans, Jobs.whole(len(plans), np.arange(blocks)))
         return totals.reshape(blocks, len(plans), len(self.channels.index)).sum(axis=0)
+
+    def score_changes(self, plan: Ints, slots: Ints, models: Ints) -> Floats:
+        """[move, channel]: how the totals of a plan shift when each move puts its `models` in its `slots`."""
+        jobs, move = Jobs.touched_by(self.layout.slot_blocks, slots, models)
+        before = self.score_jobs(plan[None], Jobs.whole(1, np.arange(self.layout.block_count)))
+        return sum_rows(move, self.score_jobs(plan[None], jobs) - before[jobs.block], len(slots))
 
     def score_jobs(self, plans: Ints, jobs: Jobs) -> Floats:
         """[job, channel]: the totals of one block each, shared among the cores."""

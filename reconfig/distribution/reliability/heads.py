@@ -85,7 +85,14 @@ def find_reclosers(models: Models, plan: Ints, count: int, devices: Devices) -> 
 
 @step
 def find_heads(
-    graph: Graph, models: Models, plan: Ints, block: int, layer: int, count: int, devices: Devices, heads: Heads
+    graph: Graph,
+    models: Models,
+    plan: Ints,
+    block: int,
+    layer: int,
+    count: int,
+    devices: Devices,
+    heads: Heads,
 ) -> tuple[int, int]:
     """Returns the numbers of heads and of pickups."""
     pickups = _mark_ties(graph, models, plan, block, layer, count, devices, heads)
@@ -108,7 +115,9 @@ def find_heads(
         while is_live(devices, heads, head, junction, layer):
             heads.pickup_heads[i] += 1
             if devices.level[heads.device[head]] <= layer:  # faults further up do not reach past it
-                heads.pickup_last[i] = heads.device[head] * is_live(devices, heads, heads.above[head], junction, layer)
+                heads.pickup_last[i] = heads.device[head] * is_live(
+                    devices, heads, heads.above[head], junction, layer
+                )
                 break
             head = heads.above[head]
     return found, pickups
@@ -123,7 +132,14 @@ def is_live(devices: Devices, heads: Heads, head: int, junction: int, layer: int
 
 @step
 def _mark_ties(
-    graph: Graph, models: Models, plan: Ints, block: int, layer: int, count: int, devices: Devices, heads: Heads
+    graph: Graph,
+    models: Models,
+    plan: Ints,
+    block: int,
+    layer: int,
+    count: int,
+    devices: Devices,
+    heads: Heads,
 ) -> int:
     node, junction, pickups = devices.node, devices.junction, 0
     for device in range(count):

@@ -22,6 +22,16 @@ class Jobs(NamedTuple):
         none = np.zeros((plans * len(blocks), 0), np.int64)
         return cls(np.tile(np.arange(plans), len(blocks)), np.repeat(blocks, plans), none, none)
 
+    @classmethod
+    def touched_by(cls, slot_blocks: Ints, slots: Ints, models: Ints) -> tuple[Jobs, Ints]:
+        """The blocks of plan 0 that each [move, change] touches, and the move that each job belongs to."""
+        touched = np.sort(slot_blocks[slots].reshape(len(slots), 2 * slots.shape[1]), axis=1)
+        touched[:, 1:][touched[:, 1:] == touched[:, :-1]] = -1
+        move, which = np.nonzero(touched >= 0)
+        return cls(
+            np.zeros(len(move), np.int64), touched[move, which], slots[move], models[move].astype(np.int64)
+        ), move
+
     def part(self, which: slice | Ints) -> Jobs:
         return Jobs(*(array[which] for array in self))
 

@@ -11,7 +11,9 @@ A *plan* holds the model of the device in each slot.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +75,7 @@ class Layout:
         limited[self.node_block[self.graph.tie_node[np.isfinite(self.graph.tie_capacity_mw)]]] = True
         return limited
 
+    @cached_property
     def slot_blocks(self) -> Ints:
         """[slot, 2]: the blocks whose score depends on each slot. Only a tie has two; -1 is none."""
         blocks = np.sort(self.node_block[self.graph.slot_nodes], axis=1)[:, ::-1].copy()
@@ -85,9 +88,14 @@ class Layout:
 
 
 def sum_rows(index: Ints, rows: Floats, count: int) -> Floats:
-    total = np.zeros((count, *rows.shape[1:]))
-    np.add.at(total, index, rows)
-    return total
+    """Add each row to the row of the result that `index` names."""
+    width = math.prod(rows.shape[1:])
+    cells = (index[:, None] * width + np.arange(width)).ravel()
+    return (
+        np.bincount(cells, rows.ravel(), count * width)
+        .astype(float, copy=False)
+        .reshape(count, *rows.shape[1:])
+    )
 
 
 def build_layout(

@@ -89,7 +89,19 @@ def score_jobs(
                 for node in nodes:
                     detail.out[layer, channel, node] = out[devices.head[devices.owner[node]]]
                 if len(detail.hit):
-                    _hits(sums, plan, layer, channel, count, found, pickups, devices, heads, out, detail.hit[channel])
+                    _hits(
+                        sums,
+                        plan,
+                        layer,
+                        channel,
+                        count,
+                        found,
+                        pickups,
+                        devices,
+                        heads,
+                        out,
+                        detail.hit[channel],
+                    )
         undo_changes(jobs, job, plan, kept)
 
 
@@ -130,7 +142,9 @@ def _reclosings(sums: Sums, channel: int, found: int, devices: Devices, heads: H
     for head in range(1, found):
         for at, sign in ((head, 1.0), (np.int64(heads.above[head]), -1.0)):
             recloser = devices.node[devices.recloser[heads.device[at]]]
-            total += sign * (recloser > 0) * sums.temporary_rate[heads.node[head]] * sums.weight[channel, recloser]
+            total += (
+                sign * (recloser > 0) * sums.temporary_rate[heads.node[head]] * sums.weight[channel, recloser]
+            )
     return total * sums.reclosing[channel]
 
 

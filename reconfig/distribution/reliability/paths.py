@@ -71,7 +71,9 @@ class LinearPath:
             nodes = len(graph.parent)
             self._work[worker] = (np.zeros(MOST_CHANGES, np.int64), *heads.scratch(nodes), np.zeros(nodes))
         work = self._work[worker]
-        linear.score_jobs(graph, self._models, self._sums, plans, jobs, *work, detail or self._no_detail, totals)
+        linear.score_jobs(
+            graph, self._models, self._sums, plans, jobs, *work, detail or self._no_detail, totals
+        )
 
     def details(self, plan: Ints, blocks: Ints) -> Details:
         layout, sums = self._layout, self._sums
@@ -145,7 +147,12 @@ class GeneralPath:
             totals[part] += (cost.reshape(len(traces), width, -1) * self._faults.weight[nodes]).sum(axis=1)
 
     def _run(
-        self, plans: Ints, jobs: Jobs, work: tuple[Zones, Restoration, general.Work], totals: Floats, traces: Floats
+        self,
+        plans: Ints,
+        jobs: Jobs,
+        work: tuple[Zones, Restoration, general.Work],
+        totals: Floats,
+        traces: Floats,
     ) -> None:
         general.score_jobs(self._layout.graph, self._models, self._faults, plans, jobs, *work, totals, traces)
 

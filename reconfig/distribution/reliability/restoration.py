@@ -190,7 +190,9 @@ def _hangs_by_one_device(work: Restoration, zone: int) -> bool:
 
 
 @step
-def _restore_parts(graph: Graph, models: Models, plan: Ints, zones: Zones, searched: int, work: Restoration) -> None:
+def _restore_parts(
+    graph: Graph, models: Models, plan: Ints, zones: Zones, searched: int, work: Restoration
+) -> None:
     """Where no tie can carry an island, let the best one pick up what it can, nearest parts soonest."""
     never, shed_back = len(models.level_time_h) - 1, work.shed_back
     for i in range(searched):

@@ -39,7 +39,9 @@ def evaluate_network(network: Network, conventions: Conventions, *, linear: bool
     if channels.mean_curves is not None:
         sustained_cost = (channels.mean_duration_cost(hit[:, 0], hit[:, 1]) * channels.weights) @ cost
         load_cost += sustained_cost
-        by_branch, by_slot = _share_by_hours(evaluator, np.nan_to_num(_ratio(sustained_cost, hit[:, 1])), linear)
+        by_branch, by_slot = _share_by_hours(
+            evaluator, np.nan_to_num(_ratio(sustained_cost, hit[:, 1])), linear
+        )
         branch_share[:, -1] += by_branch
         slot_share[:, -1] += by_slot
 
@@ -57,7 +59,11 @@ def evaluate_network(network: Network, conventions: Conventions, *, linear: bool
     summary = _indices(loads, pd.Series(0, loads.index)).to_dict("records")[0]
     run = run_record(network.name, study_clock_s() - started_s) | {
         "currency": network.settings["currency"],
-        "path": "linear" if evaluator.is_linear.all() else "mixed" if evaluator.is_linear.any() else "general",
+        "path": "linear"
+        if evaluator.is_linear.all()
+        else "mixed"
+        if evaluator.is_linear.any()
+        else "general",
     }
     warnings = network.warnings + (() if len(network._tables["damage"]) else (_BUILT_IN_DAMAGE,))
     return Outcome("evaluate", "done", summary, tables, run, {}, asdict(conventions), warnings, network)
@@ -71,7 +77,9 @@ def _share_by_hours(evaluator: Evaluator, cost_per_h: Floats, linear: bool) -> t
     """Cost at mean duration belongs to no one fault, so each takes its part of the load's hours."""
     hours = curves.pack([curves.sustained(curves.HOURS, evaluator.channels.threshold_h)])
     channels = replace(evaluator.channels, index=("",), weights=cost_per_h[:, None], curves=hours)
-    details = Evaluator(evaluator.layout, evaluator.models, channels, linear=linear).details(evaluator.layout.plan)
+    details = Evaluator(evaluator.layout, evaluator.models, channels, linear=linear).details(
+        evaluator.layout.plan
+    )
     return details.branch_share[:, 0], details.slot_share[:, 0]
 
 

@@ -83,7 +83,9 @@ def build_zones(graph: Graph, plan: Ints, block: int, zones: Zones) -> int:
 
 
 @step
-def clear_fault(models: Models, plan: Ints, zones: Zones, first: int, second: int, failed: int, fast: bool) -> int:
+def clear_fault(
+    models: Models, plan: Ints, zones: Zones, first: int, second: int, failed: int, fast: bool
+) -> int:
     """List in `zones.dead` the zones that lose supply, and return their number.
 
     The fault is in zones `first` and `second`, which differ if the device in slot `failed` joins them.
@@ -130,7 +132,9 @@ def _grow(models: Models, plan: Ints, zones: Zones, count: int, failed: int, fas
         link = zones.first_link[zone]
         while link >= 0:
             other, slot = zones.link_zone[link], zones.link_slot[link]
-            stops = models.protective[plan[slot]] and slot != failed and not (fast and models.fuse[plan[slot]])
+            stops = (
+                models.protective[plan[slot]] and slot != failed and not (fast and models.fuse[plan[slot]])
+            )
             if zones.state[other] == LIVE and (zones.parent[other] == zone if state == DEAD else not stops):
                 zones.state[other] = state
                 zones.dead[count] = other

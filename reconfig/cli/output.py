@@ -1,0 +1,73 @@
+"""Answers go to standard output; progress, warnings and errors to standard error."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from reconfig.core.errors import InputError
+
+if TYPE_CHECKING:
+    from reconfig.result import Result
+
+BAD_INPUT, NOTHING_FEASIBLE = 2, 3
+
+
+@contextmanager
+def clear_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
+
+
+@contextmanager
+def _progress() -> Iterator[None]:
+    """On a terminal, show the stage that the study has reached."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("reading the case") as status:
+
+        class Show(logging.Handler):
+            def emit(self, record: logging.LogRecord) -> None:
+                status.update(record.getMessage())
+
+        log, handler = logging.getLogger("reconfig"), Show()
+        log.setLevel(logging.INFO)
+        log.addHandler(handler)
+        try:
+            yield
+        finally:
+            log.removeHandler(handler)
+
+
+def run_study(study: Callable[[], Result], case: str, as_json: bool, out: Path | None) -> None:
+    with clear_errors():
+        if out is not None:
+            from reconfig.formats.results import check_destination
+
+            check_destination(out.expanduser(), Path(case).expanduser())
+        with _progress():
+            result = study()
+        try:
+            if out is not None:
+                result.save(out)
+        finally:  # the answer is not lost if the folder cannot be written
+            print(result.to_json() if as_json else result, flush=True)
+    for warning in result.warnings:
+        if as_json or warning not in str(result):
+            print(f"warning: {warning}", file=sys.stderr)
+    if out is not None:
+        print(f"wrote {out}", file=sys.stderr)
+    if result.status == "infeasible":
+        raise typer.Exit(NOTHING_FEASIBLE)

@@ -1,0 +1,28 @@
+"""The totals of a case, by which a user can tell that it was read as meant."""
+
+from __future__ import annotations
+
+from reconfig.core.outcome import Outcome, run_record
+from reconfig.distribution.network import Network
+from reconfig.distribution.rates import branch_rates
+
+
+def overview(network: Network) -> Outcome:
+    wiring, tables = network._wiring, network._tables
+    rates = branch_rates(tables["branches"], tables["types"])
+    summary = {
+        "sources": len(wiring.source_bus),
+        "feeders": len(set(wiring.feeder_heads()[0][wiring.load_bus].tolist()) - {-1}),
+        "buses": len(wiring.buses),
+        "branches": len(wiring.branches),
+        "length_km": tables["branches"]["length_km"].sum(),
+        "closed_loops": wiring.loop_count(),
+        "devices": len(wiring.device_open),
+        "open_points": wiring.device_open.sum(),
+        "loads": len(wiring.load_bus),
+        "p_mw": tables["loads"]["p_mw"].sum(),
+        "customers": tables["loads"]["customers"].sum(),
+        "faults_per_yr": rates.permanent_per_yr.sum(),
+    }
+    run = run_record(network.name, 0.0, evaluations=0)
+    return Outcome("check", "done", summary, {}, run, warnings=network.warnings, network=network)

@@ -1,0 +1,86 @@
+"""What a planner should know about a plan, beside its figures."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from reconfig.core.arrays import Ints
+from reconfig.core.errors import some
+from reconfig.distribution.placement.choices import upgradable
+from reconfig.distribution.placement.problem import OBJECTIVE, Placement
+from reconfig.distribution.placement.rules import Rules
+from reconfig.distribution.placement.solve import Found
+
+_EASY_TO_COORDINATE = 3
+
+
+def blockers(problem: Placement, plan: Ints) -> pd.DataFrame:
+    """The breakers, reclosers and ties that are still slow under the plan and hold remote switches back.
+
+    `saves` is what remote control of that one device would take off the objective, before its own cost.
+    `could_save` is the same if every site and switch that may be were remote too.
+    """
+    choices, devices = problem.choices, problem.choices.network._tables["devices"]
+    layout, models, is_tie = choices.layout, choices.models, choices.network._wiring.device_open
+    planned, everywhere = problem.slots(plan[None])[0], problem.slots(plan[None])[0]
+    held = planned[layout.device_slot]
+    needed = (is_tie | models.protective[held]) & upgradable(devices)
+    rows = np.flatnonzero(needed & (models.level[held] > models.level[choices.remote_model]))
+    action, kind = choices.table("action"), choices.table("kind")
+    remote = ((action == "add") & (kind == "remote_switch")) | (
+        (action == "upgrade") & ~problem.neighbors.enabler[:, None]
+    )
+    gene, option = np.nonzero(remote & ~models.protective[planned[choices.slot], None])
+    everywhere[choices.slot[gene]] = choices.model[gene, option]
+
+    change = (layout.device_slot[rows, None], choices.remote_model[rows, None])
+    weights = problem.to_columns[:, OBJECTIVE]
+    saves, could_save = (
+        -problem.evaluator.score_changes(slots, *change) @ weights for slots in (planned, everywhere)
+    )
+    table = pd.DataFrame(
+        {
+            "id": devices["id"].to_numpy(object)[rows],
+            "role": np.where(is_tie[rows], "tie", devices["kind"].to_numpy(object)[rows]),
+            "switching_time_h": devices["switching_time_h"].to_numpy(float)[rows],
+            "saves": np.maximum(saves, 0),
+            "could_save": np.maximum(np.maximum(saves, could_save), 0),
+        }
+    )
+    noise = 1e-9 * float(problem.evaluator.score(planned[None])[0] @ weights)
+    table = table[table["could_save"] > noise]
+    return table.sort_values(["saves", "could_save"], ascending=False, kind="stable", ignore_index=True)
+
+
+def warnings(problem: Placement, found: Found, blocking: pd.DataFrame) -> list[str]:
+    choices, request = problem.choices, problem.request
+    notes = list(choices.warnings)
+    if not len(choices.network._tables["catalog"]):
+        notes.append(
+            "Prices are illustrative: the case has no catalog table, so built-in ones (US$) are used."
+        )
+    if not len(problem.sizes):
+        notes.append("There is nothing to choose: no candidate site or upgrade can change any interruption.")
+    elif request.minimize != "total-cost" and request.budget is None and request.max_devices is None:
+        notes.append("No budget or device count is set, so the plan buys every device that helps at all.")
+    if len(blocking):
+        named = [f"{row.role} {row.id} ({row.switching_time_h:g} h)" for row in blocking.itertuples()]
+        notes.append(
+            f"Slow devices block the benefit of remote switches: {some(named)}. A load returns only once the "
+            "breaker or tie that it needs has been operated; the table blockers gives what an upgrade would save."
+        )
+    most = Rules.in_series(choices.layout, choices.models, problem.slots(found.plan[None])[0]).max(initial=0)
+    if most > _EASY_TO_COORDINATE:
+        notes.append(
+            f"Up to {most} protective devices stand in series; more than {_EASY_TO_COORDINATE} are hard to "
+            "coordinate. --max-in-series limits what the plan adds."
+        )
+    if found.relaxed_for:
+        notes.append(
+            f"The MILP only relaxes this problem, because of {' and '.join(found.relaxed_for)}. "
+            "Its bound holds, but the plan is not called optimal."
+        )
+    if found.stopped_by == "solver_failed":
+        notes.append("HiGHS ended without a usable answer, so the plan comes from tabu search.")
+    return notes

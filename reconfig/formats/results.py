@@ -1,0 +1,106 @@
+"""A result as a folder: `result.json`, a CSV file for each table, and the changed `case`."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reconfig.core.errors import InputError, Issue
+from reconfig.core.outcome import Outcome
+from reconfig.core.version import RESULT_FORMAT
+from reconfig.formats.atomic import staged
+from reconfig.formats.case import read_case, table_files, write_case
+from reconfig.formats.csv_file import write_csv
+
+_JSON, _CASE = "result.json", "case"
+
+
+def _is_search(document: Any) -> bool:
+    return document["status"] != "done"
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_text(encoding="utf-8"))
+        newer = document["format"] > RESULT_FORMAT
+        whole = {
+            "study",
+            "status",
+            "summary",
+            "before",
+            "options",
+            "tables",
+            "columns",
+            "warnings",
+            "run",
+        } <= document.keys()
+    except OSError as error:
+        raise InputError(Issue(f"Cannot read this file ({error.strerror}).", str(path))) from None
+    except (ValueError, KeyError, TypeError):
+        newer = whole = False
+    if newer:
+        message = f"This result has format {document['format']}; this version reads {RESULT_FORMAT}."
+        raise InputError(Issue(f"{message} Install a newer reconfig.", str(path)))
+    if not whole:
+        raise InputError(Issue("This is not a result that reconfig wrote. Choose another folder.", str(path)))
+    return document
+
+
+def _earlier_entries(folder: Path) -> set[str]:
+    """What an earlier result put in the folder."""
+    if not (folder / _JSON).exists():
+        return set()
+    document = _read_json(folder / _JSON)
+    tables = {f"{name}.csv" for name in document["tables"] if name.isidentifier()}
+    return {_JSON, *tables} | ({_CASE} if _is_search(document) else set())
+
+
+def check_destination(folder: Path, source: Path | None = None) -> None:
+    """Refuse a folder in which a result would harm the user's files. Call it before a long study."""
+    if next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists()).is_file():
+        raise InputError(
+            Issue("This is a file, or lies under one. Give a folder for the results.", str(folder))
+        )
+    if not folder.is_dir():
+        return
+    earlier = _earlier_entries(folder)
+    if set(table_files(folder)) - earlier:
+        message = "This folder holds the tables of a case, which results would overwrite. Choose another."
+        raise InputError(Issue(message, str(folder)))
+    if source is not None and source.resolve().is_relative_to((folder / _CASE).resolve()):
+        message = "The results would replace the case that is being read. Choose another folder."
+        raise InputError(Issue(message, str(folder)))
+
+
+def write_result(outcome: Outcome, folder: Path) -> None:
+    """An earlier result in the folder is replaced whole. No other file is touched."""
+    check_destination(folder)
+    earlier = _earlier_entries(folder)
+    with staged(folder, stale=earlier) as scratch:
+        (scratch / _JSON).write_text(outcome.to_json() + "\n", encoding="utf-8")
+        for name, frame in outcome.tables.items():
+            write_csv(frame, scratch / f"{name}.csv")
+        if outcome.status != "done" and outcome.network is not None:
+            write_case(outcome.network, scratch / _CASE)
+        for entry in scratch.iterdir():
+            if entry.name not in earlier and (folder / entry.name).exists():
+                message = (
+                    "This is not part of an earlier result, and would be overwritten. Choose another folder."
+                )
+                raise InputError(Issue(message, str(folder / entry.name)))
+
+
+def read_result(path: Path) -> Outcome:
+    file = path / _JSON if path.is_dir() else path
+    document = _read_json(file)
+    tables = {
+        name: pd.DataFrame(rows, columns=document["columns"][name])
+        for name, rows in document["tables"].items()
+    }
+    case = file.parent / _CASE
+    network = read_case(case) if _is_search(document) and case.is_dir() else None
+    parts = {key: document[key] for key in ("study", "status", "summary", "run", "before", "options")}
+    return Outcome(**parts, tables=tables, warnings=tuple(document["warnings"]), network=network)

@@ -1,0 +1,46 @@
+"""The result that users hold."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import fields
+from pathlib import Path
+
+from reconfig.core.outcome import Outcome
+from reconfig.formats.results import read_result, write_result
+from reconfig.report.text import describe
+
+
+class Result(Outcome):
+    """What a study found. It does not change, and `print` shows what the command prints.
+
+    Attributes:
+        study: the name of the command.
+        status: "done"; for a search "optimal", "best_found" or "infeasible".
+        summary: the system's figures; after a search, those of the answer.
+        before: after a search, the figures of the network as it was.
+        tables: DataFrames by name.
+        options: the choices that the study was run with.
+        warnings: what to bear in mind when using the figures.
+        run: version, seed, evaluations, seconds, and why the study stopped.
+        network: the network that `summary` describes; None if nothing is feasible.
+    """
+
+    @classmethod
+    def _of(cls, outcome: Outcome) -> Result:
+        return cls(*(getattr(outcome, field.name) for field in fields(outcome)))
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> Result:
+        """Read what `save` or `--out` wrote. It has a `network` if the folder has a `case`."""
+        return cls._of(read_result(Path(folder).expanduser()))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `result.json`, a CSV file for each table and, after a search, the changed `case`."""
+        write_result(self, Path(folder).expanduser())
+
+    def __str__(self) -> str:
+        return describe(self)
+
+    def __repr__(self) -> str:
+        return "\n".join([describe(self), *(f"warning: {warning}" for warning in self.warnings)])

@@ -1,0 +1,122 @@
+"""A mixed-integer program as arrays, and one run of HiGHS on it."""
+
+from __future__ import annotations
+
+import math
+import threading
+from dataclasses import dataclass, replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from reconfig.core.arrays import Bools, Floats, Ints
+
+# Our models come with a good start and a tight relaxation, so nearly all the work is the proof. On them,
+# HiGHS's heuristics, restarts and strong branching take several times as long as the search they save.
+_TUNING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimize `cost @ x` with `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`."""
+
+    cost: Floats
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+
+    def part(self, rows: Ints, columns: Ints) -> Program:
+        by_row = (self.matrix[rows][:, columns], self.row_lower[rows], self.row_upper[rows])
+        return Program(
+            self.cost[columns], *by_row, self.lower[columns], self.upper[columns], self.integer[columns]
+        )
+
+    def relaxed(self) -> Program:
+        return replace(self, integer=np.zeros(len(self.cost), bool))
+
+    def box_bound(self) -> float:
+        """The least objective that the bounds of the variables alone allow."""
+        priced = self.cost != 0
+        return float(self.cost[priced] @ np.where(self.cost > 0, self.lower, self.upper)[priced])
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`x` is None if no solution was found. `bound` is infinite if there is none."""
+
+    x: Floats | None
+    bound: float
+    finished: bool
+    row_duals: Floats | None = None  # of a linear program that was solved
+
+
+def run(
+    program: Program, start: Floats | None, seconds: float, gap: float, cancel: threading.Event
+) -> Solution:
+    """Solve to an absolute `gap` on one core. `start` is NaN where it has no value.
+
+    Call it from a thread of our own: HiGHS fixes its thread count once for each thread that runs it.
+    """
+    if seconds <= 0 or cancel.is_set():
+        return Solution(None, program.box_bound(), False)
+    solver = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "time_limit": seconds,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": gap,
+    }
+    for name, value in (options | _TUNING).items():
+        solver.setOptionValue(name, value)
+    solver.passModel(_as_model(program))
+    is_mip = bool(program.integer.any())
+    if start is not None and is_mip:
+        known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        solver.setSolution(len(known), known, start[known])
+
+    def interrupt(event: Any) -> None:
+        if cancel.is_set():
+            event.interrupt()
+
+    solver.cbMipInterrupt.subscribe(interrupt)
+    solver.run()
+    status, info, answer = solver.getModelStatus(), solver.getInfo(), solver.getSolution()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Solution(None, math.inf, True)
+    finished = status == highspy.HighsModelStatus.kOptimal
+    stopped = status in (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
+    feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    x = np.array(answer.col_value) if feasible else None
+    if is_mip and (finished or stopped) and info.mip_dual_bound < math.inf:
+        return Solution(x, max(info.mip_dual_bound, program.box_bound()), finished)
+    if finished:
+        return Solution(x, info.objective_function_value, True, np.array(answer.row_dual))
+    return Solution(x, program.box_bound(), False)
+
+
+def _as_model(program: Program) -> Any:
+    model, matrix = highspy.HighsLp(), program.matrix
+    model.num_row_, model.num_col_ = matrix.shape
+    model.col_cost_, model.col_lower_, model.col_upper_ = program.cost, program.lower, program.upper
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+    model.a_matrix_.value_ = matrix.data
+    if program.integer.any():
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        model.integrality_ = [kinds[flag] for flag in program.integer.tolist()]
+    return model
