@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ Complaints = dict[int, str]
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_DIGITS = re.compile(r"[0-9eE+\-.]*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _LARGEST = 1e15  # beyond this, sums of products can overflow
 
@@ -32,6 +34,13 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
+def as_texts(cells: Sequence[Any]) -> list[str]:
+    try:
+        return list(map(str.strip, cells))  # several times as fast, on the usual column
+    except TypeError:
+        return [as_text(cell) for cell in cells]
+
+
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
@@ -40,7 +49,7 @@ def parse_column(column: Column, cells: Sequence[Any]) -> tuple[Any, Complaints]
     """Return the values, with defaults filled in and faulty cells blank, and a message per faulty cell."""
     if column.kind == "number":
         return _numbers(column, cells)
-    texts = [as_text(cell) for cell in cells]
+    texts = as_texts(cells)
     return _flags(texts) if column.kind == "flag" else _texts(column, texts)
 
 
@@ -86,8 +95,8 @@ def _numbers(column: Column, cells: Sequence[Any]) -> tuple[Any, Complaints]:
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
         values = cells.astype(np.float64)
     else:
-        texts = [as_text(cell) for cell in cells]
-        values = np.array([float(text) if is_number(text) else math.nan for text in texts], dtype=np.float64)
+        texts = as_texts(cells)
+        values = _floats(texts)
         complaints = {int(i): _not_a_number(texts[i]) for i in np.flatnonzero(np.isnan(values)) if texts[i]}
     blank = np.isnan(values)
     blank[list(complaints)] = False
@@ -103,6 +112,14 @@ def _numbers(column: Column, cells: Sequence[Any]) -> tuple[Any, Complaints]:
     elif column.required:
         complaints |= dict.fromkeys(np.flatnonzero(blank).tolist(), "This cell is blank. Enter a number.")
     return values, complaints
+
+
+def _floats(texts: list[str]) -> Any:
+    """NaN where the text is no plain number. `float` alone would take "nan", "inf" and "1_000"."""
+    if _DIGITS.fullmatch("".join(texts)):
+        with suppress(ValueError):
+            return np.array([text or "nan" for text in texts], dtype=np.float64)
+    return np.array([float(text) if is_number(text) else math.nan for text in texts], dtype=np.float64)
 
 
 def _not_a_number(text: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.arrays import Bools
-from reconfig.core.cells import as_text, keyword, parse_column
+from reconfig.core.cells import as_text, as_texts, keyword, parse_column
 from reconfig.core.errors import Issue, suggest
 from reconfig.core.schema import Table
 
@@ -64,7 +64,7 @@ class CheckedTable:
         return len(self._raw.rows)
 
     def __getitem__(self, column: str) -> Any:
-        return self.frame[column].to_numpy()
+        return np.asarray(self.frame[column].array)
 
     def has(self, *columns: str) -> bool:
         """False if a required column is missing, so that checks on it would only repeat that fault."""
@@ -100,7 +100,7 @@ class CheckedTable:
 
     def refer(self, column: str, known: Collection[str], what: str, where: Bools | None = None) -> None:
         """Blame the filled cells of `column` that are not in `known`."""
-        values = self[column]
+        values = self[column].tolist()
         rows = range(len(self)) if where is None else np.flatnonzero(where).tolist()
         for count, index in enumerate(i for i in rows if values[i] and values[i] not in known):
             hint = suggest(values[index], known) if count < _SUGGESTIONS else ""
@@ -139,7 +139,7 @@ class CheckedTable:
         for position, (label, cells) in enumerate(zip(self._raw.header, self._raw.columns, strict=True)):
             if keyword(label) in known:
                 continue
-            texts = [as_text(cell) for cell in cells]
+            texts = as_texts(cells)
             if label or any(texts):
                 name = label if label and label not in extras else f"{label or 'column'}_{position + 1}"
                 extras[name] = np.array(texts, dtype=object)

@@ -65,15 +65,16 @@ def check_case(tables: Tables, unread: set[str], findings: Findings) -> Wiring:
 
 
 def _check_places(tables: Tables, wiring: Wiring) -> None:
-    branches, buses = tables["branches"], set(wiring.buses)
+    branches, buses = tables["branches"], set(wiring.buses.tolist())
     looped = (branches["from_bus"] == branches["to_bus"]) & (branches["to_bus"] != "")
     branches.blame_all(looped, "to_bus", "Both ends are at the same bus. Correct one of them.")
     for name in ("sources", "loads"):
         tables[name].refer("bus", buses, "a bus of any branch")
     if strays := [bus for bus in tables["buses"]["id"] if bus and bus not in buses]:
         tables["buses"].warn(f"no branch ends at {some(strays)}.")
+    ids = set(wiring.branches.tolist())
     for table in (tables["devices"], tables["candidates"]):
-        table.refer("branch", set(branches["id"]), "the id of a branch")
+        table.refer("branch", ids, "the id of a branch")
         row = positions(wiring.branches, table.frame["branch"])
         table.refer("bus", buses, "a bus of any branch", where=row < 0)
         named, starts, stops = table["bus"], branches["from_bus"], branches["to_bus"]

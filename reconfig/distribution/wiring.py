@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,10 +28,19 @@ def breadth_first(count: int, first: Ints, second: Ints, root: int) -> tuple[Int
     return order.astype(np.int64), parent.astype(np.int64)
 
 
-def positions(names: pd.Series, wanted: pd.Series) -> Ints:
-    """The first row at which each wanted name stands, or -1."""
-    rows = np.flatnonzero(~names.duplicated().to_numpy())
-    return np.append(rows, -1)[pd.Index(names.to_numpy(object)[rows]).get_indexer(wanted.to_numpy(object))]
+def positions(names: pd.Series | pd.Index, wanted: pd.Series) -> Ints:
+    """The first row at which each wanted name stands, or -1. An index keeps its hash table between calls."""
+    if not len(wanted):
+        return np.zeros(0, np.int64)
+    index = names if isinstance(names, pd.Index) else _index(names)
+    if index.is_unique:
+        return index.get_indexer(_index(wanted))
+    rows = np.flatnonzero(~index.duplicated())
+    return np.append(rows, -1)[index[rows].get_indexer(_index(wanted))]
+
+
+def _index(names: Any) -> pd.Index:
+    return pd.Index(np.asarray(names, dtype=object), dtype=object)
 
 
 @dataclass(frozen=True)
@@ -40,8 +50,8 @@ class Wiring:
     Rows that refer to nothing get -1, so that the checks can use it on a faulty case.
     """
 
-    buses: pd.Series
-    branches: pd.Series
+    buses: pd.Index
+    branches: pd.Index
     end_bus: Ints
     source_bus: Ints
     load_bus: Ints
@@ -53,14 +63,14 @@ class Wiring:
         cls, sources: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame, loads: pd.DataFrame
     ) -> Wiring:
         end_bus, names = pd.factorize(branches[["from_bus", "to_bus"]].to_numpy(object).ravel())
-        buses = pd.Series(names, dtype=object)
+        buses, ids = _index(names), _index(branches["id"])
         return cls(
             buses,
-            branches["id"],
+            ids,
             end_bus.astype(np.int64),
             positions(buses, sources["bus"]),
             positions(buses, loads["bus"]),
-            _ends(buses, branches["id"], end_bus, devices),
+            _ends(buses, ids, end_bus, devices),
             (devices["state"] == "open").to_numpy(bool),
         )
 
@@ -102,7 +112,7 @@ class Wiring:
         return int(edges - fed_bus.sum() - np.count_nonzero(fed_end >= 0))
 
 
-def _ends(buses: pd.Series, branches: pd.Series, end_bus: Ints, table: pd.DataFrame) -> Ints:
+def _ends(buses: pd.Index, branches: pd.Index, end_bus: Ints, table: pd.DataFrame) -> Ints:
     branch, bus = positions(branches, table["branch"]), positions(buses, table["bus"])
     at = np.append(end_bus, [-2, -2]).reshape(-1, 2)[branch] == bus[:, None]
     return np.where(at.any(axis=1), 2 * branch + at.argmax(axis=1), -1)

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.core.cells import as_text, is_number
+from reconfig.core.cells import as_texts, is_number
 from reconfig.core.errors import InputError, Issue
 from reconfig.core.tables import RawTable
 from reconfig.formats.grid import table_from_rows
@@ -88,5 +88,5 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 def _cells(column: pd.Series) -> list[Any]:
     if column.dtype.kind == "f":
-        return [repr(value).removesuffix(".0") if value == value else "" for value in column.tolist()]
-    return [_escape(as_text(cell)) for cell in column.tolist()]
+        return [repr(value).removesuffix(".0").removesuffix("nan") for value in column.tolist()]
+    return [_escape(text) for text in as_texts(column.tolist())]

@@ -58,14 +58,17 @@ def _earlier_entries(folder: Path) -> set[str]:
     return {_JSON, *tables} | ({_CASE} if _is_search(document) else set())
 
 
-def check_destination(folder: Path, source: Path | None = None) -> None:
-    """Refuse a folder in which a result would harm the user's files. Call it before a long study."""
+def check_destination(folder: Path, source: Path | None = None) -> set[str]:
+    """Refuse a folder in which a result would harm the user's files. Call it before a long study.
+
+    Returns the entries of the earlier result in it.
+    """
     if next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists()).is_file():
         raise InputError(
             Issue("This is a file, or lies under one. Give a folder for the results.", str(folder))
         )
     if not folder.is_dir():
-        return
+        return set()
     earlier = _earlier_entries(folder)
     if set(table_files(folder)) - earlier:
         message = "This folder holds the tables of a case, which results would overwrite. Choose another."
@@ -73,12 +76,12 @@ def check_destination(folder: Path, source: Path | None = None) -> None:
     if source is not None and source.resolve().is_relative_to((folder / _CASE).resolve()):
         message = "The results would replace the case that is being read. Choose another folder."
         raise InputError(Issue(message, str(folder)))
+    return earlier
 
 
 def write_result(outcome: Outcome, folder: Path) -> None:
     """An earlier result in the folder is replaced whole. No other file is touched."""
-    check_destination(folder)
-    earlier = _earlier_entries(folder)
+    earlier = check_destination(folder)
     with staged(folder, stale=earlier) as scratch:
         (scratch / _JSON).write_text(outcome.to_json() + "\n", encoding="utf-8")
         for name, frame in outcome.tables.items():

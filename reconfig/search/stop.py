@@ -13,9 +13,13 @@ from reconfig.search.problem import Problem
 class Stop:
     """A deadline on the study clock, and a cap on the problem's count of evaluations."""
 
-    problem: Problem
+    problem: Problem | None = None
     deadline_s: float = math.inf
     evaluations: float = math.inf
+
+    @property
+    def _scored(self) -> int:
+        return self.problem.evaluations if self.problem else 0
 
     @property
     def seconds_left(self) -> float:
@@ -23,7 +27,7 @@ class Stop:
 
     @property
     def evaluations_left(self) -> float:
-        return max(self.evaluations - self.problem.evaluations, 0)
+        return max(self.evaluations - self._scored, 0)
 
     @property
     def reason(self) -> str | None:
@@ -41,5 +45,5 @@ class Stop:
         return replace(
             self,
             deadline_s=min(self.deadline_s, study_clock_s() + time_share * self.seconds_left),
-            evaluations=min(self.evaluations, self.problem.evaluations + evaluations),
+            evaluations=min(self.evaluations, self._scored + evaluations),
         )

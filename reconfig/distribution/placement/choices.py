@@ -61,7 +61,7 @@ class Choices:
     def place_of(self, gene: int) -> tuple[str, str]:
         """The branch and the bus."""
         wiring, end = self.network._wiring, self.end[gene]
-        return wiring.branches.array[end // 2], wiring.buses.array[wiring.end_bus[end]]
+        return wiring.branches[end // 2], wiring.buses[wiring.end_bus[end]]
 
 
 def build_choices(network: Network, request: Request) -> Choices:

@@ -170,7 +170,7 @@ def _layers(
         ]
         if any(fault.rates.any() for fault in faults):
             layers.append((layer, faults))
-    reclosing = outages.channels.reclosing_values()
+    reclosing = outages.channels.reclosing
     if reclosed and reclosing.any():
         rate = sum_rows(node - first, temporary, len(terms.nodes))
         layers.append((None, [Fault(at, reclosed[at], rate[at - first] * reclosing) for at in terms.nodes]))

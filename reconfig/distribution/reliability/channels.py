@@ -51,17 +51,13 @@ class Channels:
     weights: Floats  # [load, channel]
     curves: Curves
     race: bool
-    reclosing_h: float
+    reclosing: Floats  # [channel]: the value of one reclosing, which is momentary whatever the threshold
     threshold_h: float
     mean_curves: Curves | None = None  # set if sustained interruptions are priced at their mean duration
 
     def of(self, name: str) -> Floats:
         """The vector that adds channels up to an index."""
         return np.array([index == name for index in self.index], dtype=float)
-
-    def reclosing_values(self) -> Floats:
-        """What one reclosing adds. It is momentary whatever the threshold."""
-        return curves.tabulate(self.curves, np.array([min(self.reclosing_h, self.threshold_h)]))[0]
 
     def mean_duration_cost(self, count_per_yr: Floats, outage_h_per_yr: Floats) -> Floats:
         """[load, channel]: yearly cost per unit weight of the sustained interruptions, at their mean."""
@@ -90,14 +86,16 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
         curves.momentary(curve, threshold_h) if by_mean and index == "interruption_cost" else curve
         for index, _, curve in rows
     ]
+    names, whole = tuple(index for index, _, _ in rows), curves.pack([curve for _, _, curve in rows])
+    at_reclosing = curves.tabulate(whole, np.array([network.settings["reclosing_time_s"] / 3600]))[0]
     return Channels(
-        tuple(index for index, _, _ in rows),
+        names,
         np.column_stack([weights for _, weights, _ in rows]),
         curves.pack(per_fault),
         conventions.durations == "race",
-        network.settings["reclosing_time_s"] / 3600,
+        np.array([value if index == "interruption_cost" else index == "maifi" for index, value in zip(names, at_reclosing, strict=True)], float),
         threshold_h,
-        curves.pack([curve for _, _, curve in rows]) if by_mean else None,
+        whole if by_mean else None,
     )
 
 

@@ -58,7 +58,7 @@ class LinearPath:
             device.transpose(0, 2, 1).copy(),
             permanent.any(axis=2) | device.any(axis=1) | (temporary.any(axis=2) if len(temporary) else False),
             below(rates.temporary_per_yr),
-            channels.reclosing_values(),
+            channels.reclosing,
         )
         self._no_detail = linear.Detail.sized(0, 0, 0)
         self._work: dict[int, tuple[Ints, heads.Devices, heads.Heads, Floats]] = {}
@@ -116,7 +116,7 @@ class GeneralPath:
             rates.temporary_per_yr[rows],
             rates.repair_time_h[rows],
             layout.at_nodes(channels.weights),
-            channels.reclosing_values(),
+            channels.reclosing,
             channels.curves,
             channels.race,
         )
