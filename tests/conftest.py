@@ -6,7 +6,12 @@ from hypothesis import HealthCheck, Phase, settings
 
 # Seeded, and with no deadline: the first example pays for compiling. A seed does not shrink.
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow], phases=[Phase.explicit, Phase.generate]
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+    phases=[Phase.explicit, Phase.generate],
 )
 settings.load_profile("seeded")
 

@@ -51,6 +51,7 @@ class Problem(ABC):
     sizes: Ints
     limits: Floats  # infinite for the objective, 0 for the rules
     usage: Floats  # [gene, option, column]: the least that an option adds to the score; never negative
+    enabler: Bools  # the genes whose change pays only together with others
     evaluations: int = 0
 
     @abstractmethod
@@ -66,8 +67,8 @@ class Problem(ABC):
         """Changes of two of these genes that are worth trying together. It may be a sample."""
 
     @abstractmethod
-    def region(self, plan: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        """A random set of genes that bear on each other, and those among them that enable the others."""
+    def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
+        """The genes that bear on this one, or a sample of them."""
 
     def single_moves(self, plan: Ints, genes: Ints) -> Moves:
         """Every change of one of these genes."""

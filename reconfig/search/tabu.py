@@ -17,8 +17,8 @@ from reconfig.core.arrays import Floats, Ints
 from reconfig.search.problem import Best, Moves, Problem
 from reconfig.search.stop import Stop
 
-_BATCH = 4_000  # moves scored between looks at the clock
-_SHORT_LIST = 48
+_BATCH = 1_000  # moves scored between looks at the clock
+_POOL, _SHORT_LIST = 1_000, 48  # the moves that a descent keeps in view, and scores at each step
 _PATIENCE = 12  # steps that a walk goes on without a gain
 _PRICE_STEP = 1.25
 
@@ -55,12 +55,13 @@ class _Tabu:
         self.priced = np.flatnonzero(np.isfinite(problem.limits[:-1]))
         # What each option did to the score when it was last tried. Far from later changes it still holds.
         self.effect = np.zeros(problem.usage.shape)
+        self.queue: list[int] = []  # the enablers whose turn is still to come
 
-    def _try(self, plan: Ints, score: Floats, moves: Moves) -> tuple[Moves, Floats]:
+    def _try(self, plan: Ints, score: Floats, moves: Moves, stop: Stop | None = None) -> tuple[Moves, Floats]:
         """Score as many of the moves as the stop allows, and keep any new best."""
         moves, parts = moves.part(self.stop.affordable(len(moves.genes))), [np.zeros((0, len(score)))]
         for first in range(0, len(moves.genes), _BATCH):
-            if self.stop.seconds_left:
+            if (stop or self.stop).seconds_left:
                 parts.append(self.problem.score_moves(plan, moves.part(slice(first, first + _BATCH))))
         scores = np.concatenate(parts)
         moves = moves.part(slice(len(scores)))
@@ -71,36 +72,54 @@ class _Tabu:
             self.best.take(moves.applied(plan, row), scores[row])
         return moves, scores
 
-    def _remembered(self, plan: Ints) -> tuple[Moves, Floats]:
-        """Every single change, and what it did to the score when it was last tried."""
-        moves = self.problem.single_moves(plan, self.genes)
+    def _remembered(self, plan: Ints, genes: Ints) -> tuple[Moves, Floats]:
+        """Every single change of these genes, and what it did to the score when it was last tried."""
+        moves = self.problem.single_moves(plan, genes)
         gene = moves.genes[:, 0]
         return moves, self.effect[gene, moves.options[:, 0]] - self.effect[gene, plan[gene]]
 
     def descend(self, plan: Ints, score: Floats, rescans: bool) -> None:
-        """Make the change of best value for money, again and again, scoring only a short list afresh.
+        """Make the change of best value for money, again and again.
 
-        With `rescans`, every change is scored before it gives up.
+        With `rescans`, every change is scored afresh before it gives up.
         """
         if self.best.better(score[None]) is not None:
             self.best.take(plan, score)
-        fresh, tried = not rescans, np.zeros(0, np.int64)
+        fresh = not rescans
         while not self.stop.reason:
-            moves, effects = self._remembered(plan)
+            moves, effects = self._remembered(plan, self.genes)
+            merit = self._value_for_money(score, score + effects)
+            top = np.argsort(-merit, kind="stable")[:_POOL]
+            pool = np.unique(moves.genes[top[merit[top] > 0], 0])
+            start, effect = plan, self.effect[pool]
+            plan, score = self._descend_among(
+                pool, plan, score, least=0.5 * merit[top[-1]] * (len(merit) > _POOL)
+            )
+            if plan is not start:
+                fresh = not rescans
+            elif np.allclose(self.effect[pool], effect):
+                if fresh:
+                    return
+                fresh = True
+                # If time is short, a sample: there must be some left to act on what is found.
+                self._try(plan, score, moves.part(self.rng.permutation(len(merit))), self.stop.part(0.4))
+
+    def _descend_among(self, genes: Ints, plan: Ints, score: Floats, least: float) -> tuple[Ints, Floats]:
+        """Only a short list is scored afresh at each step. It ends when no change is worth more than `least`."""
+        tried = np.zeros(0, np.int64)
+        while not self.stop.reason:
+            moves, effects = self._remembered(plan, genes)
             merit = self._value_for_money(score, score + effects)
             merit[tried] = 0.0
-            if merit.max() <= 0 and fresh:
-                return
-            if merit.max() <= 0:
-                fresh = True
-                self._try(plan, score, moves)
-                continue
+            if merit.max(initial=0) <= least:
+                break
             short = np.argpartition(-merit, min(_SHORT_LIST, len(merit) - 1))[:_SHORT_LIST]
             moves, scores = self._try(plan, score, moves.part(short))
             merit, tried = self._value_for_money(score, scores), np.append(tried, short)
-            if merit.max(initial=0) > 0:
+            if merit.max(initial=0) > least:
                 row = int(np.argmax(merit))
-                plan, score, fresh, tried = moves.applied(plan, row), scores[row], not rescans, tried[:0]
+                plan, score, tried = moves.applied(plan, row), scores[row], tried[:0]
+        return plan, score
 
     def _value_for_money(self, score: Floats, scores: Floats) -> Floats:
         """Positive for a step forward: toward the limits if they are exceeded, else down within them."""
@@ -131,25 +150,31 @@ class _Tabu:
     def restart(self) -> None:
         """Kick the best plan in a random region, and walk on from there."""
         problem, rng, plan = self.problem, self.rng, self.best.plan
-        genes, enablers = problem.region(plan, rng)
-        if len(enablers) and rng.random() < 0.5:
-            held = (plan[enablers] > 0) if rng.random() < 0.5 else (plan[enablers] == 0)
-            flipped = enablers[held if held.any() else ~held]
-            flipped = flipped[: rng.integers(1, len(flipped) + 1)] if rng.random() < 0.6 else flipped
-            self._invest(genes, flipped)
+        if problem.enabler.any() and rng.random() < 0.55:
+            self._invest()
             return
-        parts = [genes, problem.region(plan, rng)[0]] if rng.random() < 0.5 else [genes]
+        parts = [problem.region(plan, gene, rng) for gene in rng.choice(self.genes, rng.integers(1, 3))]
         if len(self.priced):  # a few promising genes from anywhere, so that money can move
-            moves, effects = self._remembered(plan)
+            moves, effects = self._remembered(plan, self.genes)
             ranked = moves.genes[np.argsort(self._merit(effects, self.prices), kind="stable"), 0]
             parts += [rng.permutation(ranked[(plan[ranked] > 0) == used][:16])[:6] for used in (True, False)]
         genes = np.unique(np.concatenate(parts))
         self._walk(genes, [genes] * int(rng.integers(4)), swing=True)
         self.steady_prices = self.steady_prices**0.8 * self.prices**0.2
 
-    def _invest(self, genes: Ints, enablers: Ints) -> None:
+    def _invest(self) -> None:
+        """Flip an enabler, at times with others near it, and see what the genes around them make of that."""
+        problem, rng, plan = self.problem, self.rng, self.best.plan
+        if not self.queue:
+            self.queue = list(rng.permutation(np.flatnonzero(problem.enabler)))
+        first = self.queue.pop()
+        genes = problem.region(plan, first, rng)
+        near = rng.permutation(genes[problem.enabler[genes] & (genes != first)])
+        alike = near[(plan[near] > 0) == (plan[first] > 0)]
+        others = (near[:0], near[:1], near[:2], alike)[rng.choice(4, p=[0.45, 0.3, 0.1, 0.15])]
+        genes = np.unique(np.concatenate([genes, *(problem.region(plan, gene, rng) for gene in others)]))
         effect, before = self.effect.copy(), self.best.score
-        plan, score = self._walk(genes, list(enablers[:, None]), swing=False)
+        plan, score = self._walk(genes, list(np.append(others, first)[:, None]), swing=False)
         if score is not before and self.best.score is not score and len(self.priced):
             self._try(plan, score, self.problem.single_moves(plan, genes))
             self.descend(plan, score, rescans=False)
@@ -162,12 +187,12 @@ class _Tabu:
         found = plan, score = best.plan, best.score
         tabu_until = np.zeros(len(plan), np.int64)
         step = last_gain = 0
-        low = np.inf
+        low, gained = np.inf, True
         while step - last_gain < (_PATIENCE if swing else _PATIENCE // 3) and not self.stop.reason:
             step += 1
             kick = kicks.pop() if kicks else None
             moves = problem.single_moves(plan, genes if kick is None else kick)
-            if kick is None or len(kick) > 1:
+            if (kick is None or len(kick) > 1) and (swing or not gained):
                 moves = Moves.joined(moves, problem.pair_moves(plan, genes, rng))
             if kick is not None:
                 moves, last_gain = moves.part(rng.permutation(len(moves.genes))[:8]), step
@@ -192,7 +217,7 @@ class _Tabu:
                 over = score[self.priced] > problem.limits[self.priced]
                 factor = _PRICE_STEP ** (rng.random(len(over)) * np.where(over, 1, -1))
                 self.prices = np.clip(self.prices * factor, *self.price_range)
-            elif kick is None and merit[row] < low - 1e-11 * abs(merit[row]):
+            elif kick is None and (gained := merit[row] < low - 1e-11 * abs(merit[row])):
                 low, last_gain = merit[row], step
                 found = (plan, score) if low < self._merit(found[1], self.steady_prices) else found
         return found

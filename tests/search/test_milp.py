@@ -14,7 +14,6 @@ from reconfig.search.milp import Milp
 from reconfig.search.stop import Stop
 
 
-
 @settings(max_examples=25)
 @given(st.integers(0, 10**9), st.booleans())
 def test_pricing_equals_enumeration(seed, warm):

@@ -29,7 +29,7 @@ def blockers(problem: Placement, plan: Ints) -> pd.DataFrame:
     rows = np.flatnonzero(needed & (models.level[held] > models.level[choices.remote_model]))
     action, kind = choices.table("action"), choices.table("kind")
     remote = ((action == "add") & (kind == "remote_switch")) | (
-        (action == "upgrade") & ~problem.neighbors.enabler[:, None]
+        (action == "upgrade") & ~problem.enabler[:, None]
     )
     gene, option = np.nonzero(remote & ~models.protective[planned[choices.slot], None])
     everywhere[choices.slot[gene]] = choices.model[gene, option]

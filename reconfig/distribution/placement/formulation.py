@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -16,12 +17,12 @@ from reconfig.distribution.reliability.curves import tabulate
 from reconfig.distribution.reliability.devices import EMPTY
 from reconfig.distribution.reliability.layout import sum_rows
 from reconfig.distribution.reliability.paths import layer_values
-from reconfig.distribution.reliability.trees import path_sums, subtree_sums
+from reconfig.distribution.reliability.trees import subtree_sums
 from reconfig.search.logic import FALSE, TRUE, Form, Logic, negated
 from reconfig.search.stop import Stop
 
 _CHAIN_STEPS = 150_000  # about the most variables that HiGHS takes in good time
-_BLOCK_CHAIN_STEPS = 40_000
+_BLOCK_CHAIN_STEPS = 30_000
 
 
 @dataclass
@@ -83,8 +84,6 @@ def formulate(problem: Placement, stop: Stop, most_chains: float | None = None) 
     branches = np.argsort(layout.branch_node, kind="stable")
     branch_start = np.searchsorted(layout.branch_node[branches], layout.graph.block_start)
     load_below_mw = subtree_sums(layout.graph.parent, layout.graph.load_mw).tolist()
-    is_gene = np.isin(np.arange(len(layout.node_block)), choices.slot)
-    depth = path_sums(layout.graph.parent, is_gene)
     limited = layout.capacity_limited()
     literals, costs = [], [np.zeros((0, len(problem.limits)))]
     if outages.channels.mean_curves is not None:
@@ -96,15 +95,20 @@ def formulate(problem: Placement, stop: Stop, most_chains: float | None = None) 
             outages, terms, branches[branch_start[block] : branch_start[block + 1]], bool(reasons)
         )
         steps = min(_BLOCK_CHAIN_STEPS, _CHAIN_STEPS * len(genes[block]) / max(len(problem.sizes), 1))
-        most = most_chains or _most_chains(steps, depth[terms.nodes][is_gene[terms.nodes]], len(layers))
-        spread = Spread(terms, outages.weight, problem.to_columns, most)
+        gates = {layer: Gates(terms, layer) for layer, _ in layers if layer is not None}
+        spread = Spread(
+            terms,
+            outages.weight,
+            problem.to_columns,
+            most_chains or _most_chains(terms, gates.values(), steps),
+        )
         for layer, faults in layers:
             if not stop.seconds_left:
                 return None
             if layer is None:
                 spread.add_reclosings(faults)
             else:
-                spread.add_layer(faults, Gates(terms, layer))
+                spread.add_layer(faults, gates[layer])
         literals += spread.literals
         costs += spread.costs
         found.relaxed_for |= reasons | ({"ties within a large feeder"} if spread.lost_origins else set())
@@ -120,11 +124,32 @@ def formulate(problem: Placement, stop: Stop, most_chains: float | None = None) 
     return found
 
 
-def _most_chains(steps: float, depth: Floats, layers: int) -> float:
-    """No blending if the chains, each up to the source and as far again down to ties, fit in `steps`."""
-    if 2 * depth.sum() * layers <= steps:
+def _most_chains(terms: BlockTerms, layers: Iterable[Gates], steps: float) -> float:
+    """The most chains a slot that keep the block within `steps`. Fewer than 8 would hardly shrink it."""
+    counts = np.sort([count for gates in layers for count in _chain_counts(terms, gates)])
+    if counts.sum() <= steps:
         return np.inf
-    return max(1, int(steps / (1.5 * len(depth) * layers)))
+    capped = (
+        np.cumsum(counts) + counts * np.arange(len(counts))[::-1]
+    )  # the total, if no slot has more than this one
+    return counts[capped <= steps].max(initial=8)
+
+
+def _chain_counts(terms: BlockTerms, gates: Gates) -> Iterator[int]:
+    """About how many chains would cross each gate that depends on the plan."""
+    risen, falling = dict.fromkeys(terms.nodes, 0), defaultdict[int, int](int)
+    from_below = defaultdict[int, int](int)
+    for node in reversed(terms.nodes):
+        opens = gates.up[node].opens
+        risen[node] = 0 if opens == TRUE else from_below[node] + (opens != FALSE)
+        from_below[terms.parent[node]] += risen[node]
+        if opens > TRUE:
+            yield risen[node]
+    for node, parent in terms.parent.items():
+        if parent and node in gates.trunk and (opens := gates.down(node, parent).opens) != TRUE:
+            falling[node] = falling[parent] + from_below[parent] - risen[node] + (opens != FALSE)
+            if opens != FALSE:
+                yield falling[node]
 
 
 def _layers(

@@ -50,19 +50,14 @@ class Neighbors:
             (choices.slot >= layout.graph.chord_start[-1]) | choices.models.protective[choices.model[:, 0]]
         )
 
-    def region(self, plan: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        """A feeder, at times with one that it shares a tie with."""
-        block = self._blocks[rng.integers(len(plan)), 0]
-        parts = [self._part_of(block, plan, rng)]
-        partners = np.setdiff1d(self._blocks[parts[0]], [block, -1])
-        if len(partners) and rng.random() < 0.5:
-            parts.append(self._part_of(rng.choice(partners), plan, rng))
-        genes = np.unique(np.concatenate([*parts, rng.permutation(self._idle)[:4]]))
-        return genes, rng.permutation(genes[self.enabler[genes]])
+    def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
+        """The gene's feeder, or the two that a tie joins."""
+        parts = [self._part_of(block, plan, rng) for block in self._blocks[gene] if block >= 0]
+        return np.unique(np.concatenate([[gene], *parts, rng.permutation(self._idle)[:4]]))
 
     def _part_of(self, block: int, plan: Ints, rng: np.random.Generator) -> Ints:
         """All of a small feeder. Of a large one, a stretch, or else a sample around the plan's devices."""
-        genes = self._members[block] if block >= 0 else self._idle
+        genes = self._members[block]
         if len(genes) <= 1.5 * _REGION:
             return genes
         enablers = rng.permutation(genes[self.enabler[genes]])[:4]

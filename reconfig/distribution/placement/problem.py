@@ -56,7 +56,8 @@ class Placement(Problem):
         self.has_rules = choices.rules.can_bind(
             choices.model[np.isin(action, ["add", "move_in"])], request.moves
         )
-        self.neighbors = Neighbors(choices, self.gene_blocks)
+        self._neighbors = Neighbors(choices, self.gene_blocks)
+        self.enabler = self._neighbors.enabler
         self._base = np.zeros(len(self.sizes), np.int64)
         self._base_slots = choices.layout.plan.copy()[None]
         self._base_blocks = self._run(self._base_slots, Jobs.whole(1, np.arange(choices.layout.block_count)))
@@ -122,7 +123,7 @@ class Placement(Problem):
             self._base, self._base_slots, self._base_blocks = plan.copy(), slots, totals
 
     def pair_moves(self, plan: Ints, genes: Ints, rng: np.random.Generator) -> Moves:
-        return self.neighbors.pairs(plan, genes, rng)
+        return self._neighbors.pairs(plan, genes, rng)
 
-    def region(self, plan: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        return self.neighbors.region(plan, rng)
+    def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
+        return self._neighbors.region(plan, gene, rng)

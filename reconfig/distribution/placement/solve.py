@@ -154,7 +154,7 @@ class Search:
 
     def _tabu(self, best: Best, stop: Stop, starts: Sequence[Ints], effort: float) -> None:
         _log.info("tabu search")
-        problem, enablers = self.problem, self.problem.neighbors.enabler
+        problem, enablers = self.problem, self.problem.enabler
         if not starts and enablers.any():  # a second start, with every breaker and tie under remote control
             starts = [np.where(enablers, np.argmax(problem.choices.table("action") == "upgrade", axis=1), 0)]
         idle_walks = math.ceil(effort * (80 + len(problem.sizes) / 20))

@@ -93,7 +93,13 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
         np.column_stack([weights for _, weights, _ in rows]),
         curves.pack(per_fault),
         conventions.durations == "race",
-        np.array([value if index == "interruption_cost" else index == "maifi" for index, value in zip(names, at_reclosing, strict=True)], float),
+        np.array(
+            [
+                value if index == "interruption_cost" else index == "maifi"
+                for index, value in zip(names, at_reclosing, strict=True)
+            ],
+            float,
+        ),
         threshold_h,
         whole if by_mean else None,
     )

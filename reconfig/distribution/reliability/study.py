@@ -76,7 +76,9 @@ def _ratio(numerator: Floats, denominator: Floats) -> Floats:
 def _share_by_hours(evaluator: Evaluator, cost_per_h: Floats, linear: bool) -> tuple[Floats, Floats]:
     """Cost at mean duration belongs to no one fault, so each takes its part of the load's hours."""
     hours = curves.pack([curves.sustained(curves.HOURS, evaluator.channels.threshold_h)])
-    channels = replace(evaluator.channels, index=("",), weights=cost_per_h[:, None], curves=hours, reclosing=np.zeros(1))
+    channels = replace(
+        evaluator.channels, index=("",), weights=cost_per_h[:, None], curves=hours, reclosing=np.zeros(1)
+    )
     details = Evaluator(evaluator.layout, evaluator.models, channels, linear=linear).details(
         evaluator.layout.plan
     )
