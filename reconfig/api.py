@@ -51,7 +51,7 @@ def load(case: Case) -> Network:
 
 
 def template(dest: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write a small valid case with every table and column: a workbook if `dest` ends in .xlsx, else a folder."""
+    """Write a small case with every table and column: a workbook if `dest` ends in .xlsx, else a folder."""
     write_case(example_network(), Path(dest).expanduser(), overwrite=overwrite, blanks=True)
 
 
@@ -61,7 +61,7 @@ def check(case: Case) -> Result:
 
 
 def convert(case: Case, dest: str | os.PathLike[str], *, overwrite: bool = False) -> Result:
-    """Write a case or a network as a workbook, if `dest` ends in .xlsx, or else as a folder. Returns its totals."""
+    """Write a case as a workbook, if `dest` ends in .xlsx, or else as a folder. Returns its totals."""
     network = load(case)
     write_case(network, Path(dest).expanduser(), overwrite=overwrite)
     return check(network)

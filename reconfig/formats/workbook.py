@@ -56,7 +56,7 @@ def _read_sheet(path: Path, typed: Any, calculated: Any) -> RawTable:
 
 
 def _with_results(rows: list[Any], calculated: Any) -> Iterator[list[Any]]:
-    """A formula gives its stored result. One that has none stays as text, so that it is not taken as blank."""
+    """A formula gives its stored result. One that has none stays as text, lest it pass for a blank."""
     for typed, results in zip(rows, calculated.iter_rows(), strict=True):
         yield [
             text if cell.value is None and cell.data_type != "str" else cell.value

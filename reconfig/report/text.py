@@ -18,6 +18,7 @@ _SOLVERS = {
     "milp": "the MILP",
     "milp+tabu": "the MILP and tabu search",
     "tabu": "tabu search",
+    "auto": "search",
     "dp": "the tree program",
     "exhaustive": "trying every plan",
 }
@@ -57,14 +58,16 @@ def _check(outcome: Outcome) -> list[list[str]]:
             f"{counted(total['buses'], 'bus', 'buses')}, {counted(total['branches'], 'branch', 'branches')}, "
             f"{number(total['length_km'])} km, {number(total['faults_per_yr'])} faults/yr",
             f"  {counted(total['devices'], 'device')} ({total['open_points']:,} open)",
-            f"  {counted(total['loads'], 'load')}, {number(total['p_mw'])} MW, {counted(total['customers'], 'customer')}",
+            f"  {counted(total['loads'], 'load')}, {number(total['p_mw'])} MW, "
+            f"{counted(total['customers'], 'customer')}",
         ]
     ]
 
 
 def _evaluate(outcome: Outcome) -> list[list[str]]:
     summary, tables = outcome.summary, outcome.tables
-    title = f"Reliability of {outcome.run['case']}: {counted(summary['customers'], 'customer')}, {number(summary['p_mw'])} MW"
+    size = f"{counted(summary['customers'], 'customer')}, {number(summary['p_mw'])} MW"
+    title = f"Reliability of {outcome.run['case']}: {size}"
     system = [
         [label, index_value(name, summary[name]), _unit(outcome, name)]
         for name, (label, _) in INDEX_LABELS.items()
@@ -134,7 +137,8 @@ def _proof(outcome: Outcome, index: str) -> str:
     if summary["gap"] is None:
         return f"Best found {how}. Not proved: --solver auto gives a bound."
     bound = f"{index_value(index, summary['bound'])} {_unit(outcome, index)}"
-    return f"Best found {how}. At most {number(100 * summary['gap'], 2)} % from optimal: no plan gets below {bound}."
+    gap = f"{number(100 * summary['gap'], 2)} %"
+    return f"Best found {how}. It is at most {gap} from optimal: no plan gets below {bound}."
 
 
 def _changes(outcome: Outcome) -> list[str]:
@@ -160,12 +164,15 @@ def _changes(outcome: Outcome) -> list[str]:
                 money(row.price),
                 money(row.saves_interruption_cost),
                 *saves,
-                number(row.payback_yr, 2),
+                "never" if pd.isna(row.payback_yr) else number(row.payback_yr, 2),
             ]
         )
     note = ["  Each saving is what would be lost without that one change, so they do not add up."] * (
         len(changes) > 1
     )
+    options = outcome.options
+    if (changes["kind"] == "fuse").any() and not options["fuses_anywhere"]:
+        note.append(f"  Fuses go only on laterals with at most {options['max_fuse_mw']:g} MW of peak load.")
     return table(rows, "<<<>>>>>>") + _rest(changes, _MOST_ROWS, "changes") + note
 
 

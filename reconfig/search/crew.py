@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 from reconfig.core.arrays import Floats
 from reconfig.search import highs
@@ -23,16 +25,29 @@ class Crew:
     def solve_all(
         self, programs: Sequence[Program], starts: Sequence[Floats | None], gap: float, stop: Stop
     ) -> list[Solution]:
-        """Small ones go first, so that the time they leave passes to the large. `gap` is for each."""
+        """Each gets a share of the time, small ones first. What they leave goes to those that ran out.
+
+        `gap` is for each.
+        """
         order = sorted(range(len(programs)), key=lambda i: len(programs[i].cost))
+        solved = [Solution(None, -math.inf, False)] * len(programs)
+        allowed_s = [-1.0] * len(programs)
 
-        def solve(rank: int) -> Solution:
-            share = min(1.0, 2 * self._workers / (len(order) - rank + self._workers))
-            i = order[rank]
-            return highs.run(programs[i], starts[i], share * stop.seconds_left, gap, self._cancel)
+        def solve(i: int, waiting: int) -> None:
+            seconds = min(1.0, 2 * self._workers / (waiting + self._workers)) * stop.seconds_left
+            if seconds > 1.5 * allowed_s[i]:  # a run starts from scratch, so it needs more than the last
+                allowed_s[i], last = seconds, solved[i]
+                new = highs.run(
+                    programs[i], starts[i] if last.x is None else last.x, seconds, gap, self._cancel
+                )
+                solved[i] = replace(
+                    new, x=last.x if new.x is None else new.x, bound=max(new.bound, last.bound)
+                )
 
-        solved = dict(zip(order, self._pool.map(solve, range(len(order))), strict=True))
-        return [solved[i] for i in range(len(programs))]
+        for _ in range(2):
+            list(self._pool.map(solve, order, range(len(order), 0, -1)))
+            order = [i for i in order if not solved[i].finished and not solved[i].failed]
+        return solved
 
 
 @contextmanager

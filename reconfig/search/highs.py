@@ -60,6 +60,7 @@ class Solution:
     x: Floats | None
     bound: float
     finished: bool
+    failed: bool = False  # it ended for another reason than the time limit
     row_duals: Floats | None = None  # of a linear program that was solved
 
 
@@ -104,8 +105,8 @@ def run(
     if is_mip and (finished or stopped) and info.mip_dual_bound < math.inf:
         return Solution(x, max(info.mip_dual_bound, program.box_bound()), finished)
     if finished:
-        return Solution(x, info.objective_function_value, True, np.array(answer.row_dual))
-    return Solution(x, program.box_bound(), False)
+        return Solution(x, info.objective_function_value, True, row_duals=np.array(answer.row_dual))
+    return Solution(x, program.box_bound(), False, failed=not stopped)
 
 
 def _as_model(program: Program) -> Any:

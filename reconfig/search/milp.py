@@ -29,7 +29,7 @@ class Answer:
     values: Floats | None
     objective: float
     bound: float
-    finished: bool
+    stopped_by: str  # finished, time_limit or solver_failed
 
 
 class Milp:
@@ -87,7 +87,7 @@ class Milp:
     ) -> Answer:
         """Give the values of the `wanted` variables. `gap` is relative to `size`, the expected objective."""
         if self._infeasible:
-            return Answer(None, math.inf, math.inf, True)
+            return Answer(None, math.inf, math.inf, "finished")
         scale = _OBJECTIVE_SIZE / (size or abs(self._program.cost).max(initial=0) or 1.0)
         program = replace(self._program, cost=self._program.cost * scale)
         known = np.full(len(program.cost), np.nan)
@@ -96,12 +96,13 @@ class Milp:
                 known[column] = value
         solution = solve_in_parts(program, self._shared, known, gap * _OBJECTIVE_SIZE, stop, workers)
         bound, x = solution.bound / scale + self._offset, solution.x
+        stopped_by = "finished" if solution.finished else "solver_failed" if solution.failed else "time_limit"
         if x is None:
-            return Answer(None, math.inf, bound, solution.finished)
+            return Answer(None, math.inf, bound, stopped_by)
         # Pyomo leaves out the variables that are fixed or that nothing uses.
         values = [
             x[self._column[id(v)]] if id(v) in self._column else v.value if v.fixed else v.lb for v in wanted
         ]
         return Answer(
-            np.array(values, float), float(self._program.cost @ x) + self._offset, bound, solution.finished
+            np.array(values, float), float(self._program.cost @ x) + self._offset, bound, stopped_by
         )

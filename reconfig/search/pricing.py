@@ -64,7 +64,7 @@ def solve_by_pricing(
     last = team.solve(program, start if master.x is None else master.x, gap, stop)
     if last.x is not None:
         master.keep(last.x)
-    return Solution(master.x, max(bound, min(last.bound, master.objective)), last.finished)
+    return Solution(master.x, max(bound, min(last.bound, master.objective)), last.finished, last.failed)
 
 
 def _with_rows(program: Program, matrix: csr_array, lower: Floats) -> Program:

@@ -20,7 +20,7 @@ _FEWEST_TO_PRICE = 5  # parts; fewer are solved sooner as one
 def solve_in_parts(
     program: Program, shared: Bools, start: Floats, gap: float, stop: Stop, workers: int
 ) -> Solution:
-    """Independent parts are solved apart. Parts that only `shared` rows couple are solved by pricing those."""
+    """Independent parts are solved apart, and parts that only `shared` rows couple by pricing those."""
     groups = _parts(program, np.arange(len(shared)))
     programs, starts = [program.part(*group) for group in groups], [start[columns] for _, columns in groups]
     inner = [
@@ -49,9 +49,8 @@ def solve_in_parts(
     for i, solution in solved.items():
         x[groups[i][1]] = np.nan if solution.x is None else solution.x
     bound = sum(solved[i].bound for i in range(len(groups)))
-    return Solution(
-        None if np.isnan(x).any() else x, bound, all(solution.finished for solution in solved.values())
-    )
+    finished, failed = all(s.finished for s in solved.values()), any(s.failed for s in solved.values())
+    return Solution(None if np.isnan(x).any() else x, bound, finished, failed)
 
 
 def _parts(program: Program, rows: Ints) -> list[tuple[Ints, Ints]]:

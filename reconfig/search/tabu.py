@@ -105,7 +105,7 @@ class _Tabu:
                 self._try(plan, score, moves.part(self.rng.permutation(len(merit))), self.stop.part(0.4))
 
     def _descend_among(self, genes: Ints, plan: Ints, score: Floats, least: float) -> tuple[Ints, Floats]:
-        """Only a short list is scored afresh at each step. It ends when no change is worth more than `least`."""
+        """Each step scores only a short list afresh. It ends when no change is worth more than `least`."""
         tried = np.zeros(0, np.int64)
         while not self.stop.reason:
             moves, effects = self._remembered(plan, genes)

@@ -47,7 +47,8 @@ def best_plans(problem: Problem, parent: Ints, most: int | None, stop: Stop) -> 
     genes, step, width = len(parent), int(most is not None), 1 + (most or 0)
     # Row 0 of a table is for no gene chosen above; row d + 1 for the ancestor at depth d.
     merged: dict[int, Floats] = {}
-    chosen, taken = {}, {}
+    taken: dict[int, Ints | None] = {}
+    chosen = {}
     for gene in range(genes - 1, -1, -1):
         rows = len(added[gene])
         children = merged.pop(gene, np.zeros((rows + 1, 1)))

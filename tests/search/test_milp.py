@@ -36,7 +36,7 @@ def test_pricing_equals_enumeration(seed, warm):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(split, "_SMALLEST_PART", 1)
         answer = Milp(model, [model.shared]).solve(model.x.values(), start, 20, 1e-8, Stop(), 2)
-    assert answer.finished
+    assert answer.stopped_by == "finished"
     assert (answer.objective, answer.bound) == pytest.approx((best, best), rel=1e-6)
     assert answer.values is None or answer.values @ cost.ravel() == pytest.approx(best)
 

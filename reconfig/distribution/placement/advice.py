@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from reconfig.core.arrays import Ints
 from reconfig.core.errors import some
 from reconfig.distribution.placement.choices import upgradable
-from reconfig.distribution.placement.problem import OBJECTIVE, Placement
+from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, SAIDI, SAIFI, Placement
 from reconfig.distribution.placement.rules import Rules
 from reconfig.distribution.placement.solve import Found
 
@@ -68,7 +70,7 @@ def warnings(problem: Placement, found: Found, blocking: pd.DataFrame) -> list[s
         named = [f"{row.role} {row.id} ({row.switching_time_h:g} h)" for row in blocking.itertuples()]
         notes.append(
             f"Slow devices block the benefit of remote switches: {some(named)}. A load returns only once the "
-            "breaker or tie that it needs has been operated; the table blockers gives what an upgrade would save."
+            'breaker or tie that it needs has been operated. The table "blockers" has the figures.'
         )
     most = Rules.in_series(choices.layout, choices.models, problem.slots(found.plan[None])[0]).max(initial=0)
     if most > _EASY_TO_COORDINATE:
@@ -76,11 +78,29 @@ def warnings(problem: Placement, found: Found, blocking: pd.DataFrame) -> list[s
             f"Up to {most} protective devices stand in series; more than {_EASY_TO_COORDINATE} are hard to "
             "coordinate. --max-in-series limits what the plan adds."
         )
-    if found.relaxed_for:
+    if found.verdict.relaxed_for:
         notes.append(
-            f"The MILP only relaxes this problem, because of {' and '.join(found.relaxed_for)}. "
+            f"The MILP only relaxes this problem, because of {' and '.join(found.verdict.relaxed_for)}. "
             "Its bound holds, but the plan is not called optimal."
         )
-    if found.stopped_by == "solver_failed":
-        notes.append("HiGHS ended without a usable answer, so the plan comes from tabu search.")
+    if found.verdict.stopped_by == "solver_failed":
+        notes.append("HiGHS failed on the model or a part of it, so the plan is not proved.")
     return notes
+
+
+def why_infeasible(problem: Placement, found: Found, amended: bool) -> str:
+    proved = found.verdict.bound == math.inf
+    verdict = (
+        "No plan meets the limits."
+        if proved
+        else "No plan that meets the limits was found, though one may exist."
+    )
+    names = {SAIDI: "SAIDI", SAIFI: "SAIFI"}
+    missed = [
+        f"{name} {found.score[column]:.5g} against a cap of {problem.limits[column]:g}"
+        for column, name in names.items()
+        if found.score[column] > problem.limits[column]
+    ]
+    if amended or not missed:
+        return verdict
+    return f"{verdict} The closest found costs {found.score[PRICE]:,.0f} and has {' and '.join(missed)}."

@@ -23,7 +23,7 @@ _MOVE_LIFE_YR = 20.0  # where the catalog gives the yearly cost outright, and so
 
 
 def priced_catalog(network: Network) -> pd.DataFrame:
-    """The catalog by kind, with `annual_cost` filled in, and the price and yearly cost of upgrades and moves."""
+    """The catalog by kind, with the price and yearly cost of buying, upgrading and moving filled in."""
     catalog = network.catalog
     if not len(catalog):
         catalog = _BUILT_IN.reindex(columns=BY_NAME["catalog"].column_names)

@@ -21,7 +21,7 @@ import numpy as np
 
 from reconfig.core.arrays import Floats
 from reconfig.distribution.placement.gates import BlockTerms, Gate, Gates
-from reconfig.search.logic import FALSE, TRUE, negated
+from reconfig.search.logic import FALSE, negated
 
 _MIXED = -(1 << 40)  # no gate's run
 
@@ -113,7 +113,7 @@ class Spread:
                 )
 
         weights = self._weights(direction, trunk)
-        loaded, places, rates = weights.any(axis=1).tolist(), [], []
+        loaded, places, rates = [any(row) for row in weights.tolist()], [], []
         for i, node in enumerate(terms.nodes):
             for place, chains in ((2 * i, starts[node] + fallen[node]), (2 * i + 1, risen[node])):
                 if loaded[place]:
@@ -172,14 +172,13 @@ class Spread:
         # The lowest origin finds a tie's far side live most readily, so the bound stays valid.
         origins, runs = {chain.origin for chain in chains}, {chain.run for chain in chains}
         self.lost_origins |= len(origins) > 1
-        out, floor, run_floor = (
-            self._logic.blend((chain.rate / rate, chain[i]) for chain in chains) for i in range(3)
-        )
+        columns = zip(*((chain.out, chain.floor, chain.run_floor) for chain in chains), strict=True)
+        shares = [chain.rate / rate for chain in chains]
+        out, floor, run_floor = (self._logic.blend(zip(shares, column, strict=True)) for column in columns)
         if len(origins) > 1:
             return Chain(out, FALSE, FALSE, _MIXED, max(origins), rate, passed)
-        return Chain(
-            out, floor, run_floor, runs.pop() if len(runs) == 1 else _MIXED, origins.pop(), rate, passed
-        )
+        run = runs.pop() if len(runs) == 1 else _MIXED
+        return Chain(out, floor, run_floor, run, origins.pop(), rate, passed)
 
 
 def _fixed(gate: Gate, origin: int) -> Gate:

@@ -128,9 +128,8 @@ def build_choices(network: Network, request: Request) -> Choices:
     for like, ((kind, model), group) in enumerate(alike):
         offers.append(Offer("move_out", kind, like=like))
         columns.append((at_device[group.index], 0))
-        offer_at_sites(
-            Offer("move_in", kind, *catalog.loc[kind, ["move_price", "move_annual_cost"]], like=like), model
-        )
+        row = catalog.loc[kind]
+        offer_at_sites(Offer("move_in", kind, row["move_price"], row["move_annual_cost"], like=like), model)
     unsold = {kind for listed in site_kinds for kind in listed} - set(catalog.index)
     if unsold:
         warnings.append(f"The candidates name {', '.join(sorted(unsold))}, which the catalog does not have.")
@@ -140,8 +139,21 @@ def build_choices(network: Network, request: Request) -> Choices:
     genes = genes[np.argsort(slot[genes])]
     end = np.concatenate([site_end, wiring.device_end])
     device = np.concatenate([np.full(len(site_end), -1), np.arange(len(devices))])
-    by_gene = (table[genes] for table in (slot, end, device, offer_table, model_table))
-    return Choices(network, catalog, layout, models, rules, offers, *by_gene, remote_model, warnings)
+    return Choices(
+        network,
+        catalog,
+        layout,
+        models,
+        rules,
+        offers,
+        slot[genes],
+        end[genes],
+        device[genes],
+        offer_table[genes],
+        model_table[genes],
+        remote_model,
+        warnings,
+    )
 
 
 def upgradable(devices: pd.DataFrame) -> Bools:

@@ -8,7 +8,7 @@ import numpy as np
 
 from reconfig.core.compiled import study_clock_s
 from reconfig.distribution.placement.problem import OBJECTIVE, PRICE
-from reconfig.distribution.placement.solve import Found, Search
+from reconfig.distribution.placement.solve import Found, Search, Verdict
 from reconfig.search.stop import Stop
 
 _log = logging.getLogger("reconfig")
@@ -21,7 +21,7 @@ def budget_curve(search: Search, top: Found, stop: Stop) -> tuple[list[Found], s
     if search.counted is not None:
         scores = problem.score(search.counted)
         found = [
-            Found(plan, score, True, float(score[OBJECTIVE]), "dp", "finished")
+            Found(plan, score, True, Verdict("dp", float(score[OBJECTIVE])))
             for plan, score in zip(search.counted, scores, strict=True)
         ]
     else:
@@ -40,7 +40,7 @@ def _descend(search: Search, top: Found, stop: Stop) -> tuple[list[Found], str |
     even = budget / (request.curve_points - 1)
     just = max(problem.price_step, 1e-4 * problem.usage[..., PRICE].max(initial=0))
     try:
-        while found[-1].score[PRICE] > 0 and found[-1].stopped_by != "interrupted":
+        while found[-1].score[PRICE] > 0 and found[-1].verdict.stopped_by != "interrupted":
             budget = min(found[-1].score[PRICE] - just, budget - even)
             problem.limits[PRICE] = budget = budget if budget > 1e-9 * even else 0.0
             _log.info("budget %s", f"{budget:,.0f}")
@@ -58,4 +58,4 @@ def _descend(search: Search, top: Found, stop: Stop) -> tuple[list[Found], str |
             found.append(point)
     finally:
         problem.limits[PRICE] = asked
-    return found, "interrupted" if found[-1].stopped_by == "interrupted" else None
+    return found, "interrupted" if found[-1].verdict.stopped_by == "interrupted" else None

@@ -61,7 +61,7 @@ class _Outages:
 
 
 def floor_bound(problem: Placement) -> float:
-    """A bound that needs no model: no plan helps the loads at a fault, nor those below it with no other way in."""
+    """A bound without a model: no plan helps the loads at a fault, or below it with no other way in."""
     outages = _Outages(problem)
     layout, graph = outages.layout, outages.layout.graph
     nodes = len(graph.parent)

@@ -32,7 +32,7 @@ class Gate(NamedTuple):
 
 
 class BlockTerms:
-    """The formulas of one block that do not depend on the layer. Its choices are keyed (block, gene, option)."""
+    """The formulas of one block that hold in every layer. Choices are keyed (block, gene, option)."""
 
     def __init__(
         self, logic: Logic, choices: Choices, block: int, genes: Sequence[int], load_below_mw: list[float]
@@ -91,7 +91,7 @@ class BlockTerms:
 
 
 class Gates:
-    """The gates of one block in one layer. For meshes and tie capacities they open too readily, never too late."""
+    """One block in one layer. With meshes or tie capacities, gates may open too soon, never too late."""
 
     def __init__(self, terms: BlockTerms, layer: int) -> None:
         self._terms, self._logic = terms, terms.logic
@@ -162,7 +162,7 @@ class Gates:
         return reduce(self._logic.either, ties, FALSE)
 
     def _usable(self, node: int, load_mw: float) -> Iterator[tuple[int, int]]:
-        """The ties below that can carry the load, up to the first that needs no upgrade: none after it does more."""
+        """The ties below that can carry the load. None does more than the first that needs no upgrade."""
         for junction, closable, capacity_mw, _ in self._ties.get(node, []):
             if load_mw <= capacity_mw * (1 + 1e-9):
                 yield junction, closable

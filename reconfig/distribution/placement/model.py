@@ -152,7 +152,7 @@ class PlacementModel:
         return LinearExpression([0.0, *terms])
 
     def budget(self) -> float:
-        """The problem's budget, less the remainder that no plan can spend, which would only weaken the bounds."""
+        """The budget, less the remainder that no plan can spend and that would only weaken the bounds."""
         prices, step = self.problem.usage[..., PRICE], self.problem.price_step
         budget = float(min(self.problem.limits[PRICE], prices.max(axis=1).sum())) * (1 + 1e-9)
         return math.floor(budget / step) * step if step else budget

@@ -58,7 +58,7 @@ class Placement(Problem):
         )
         self._neighbors = Neighbors(choices, self.gene_blocks)
         self.enabler = self._neighbors.enabler
-        self._base = np.zeros(len(self.sizes), np.int64)
+        self._base: Ints = np.zeros(len(self.sizes), np.int64)
         self._base_slots = choices.layout.plan.copy()[None]
         self._base_blocks = self._run(self._base_slots, Jobs.whole(1, np.arange(choices.layout.block_count)))
 

@@ -22,7 +22,7 @@ class Proof(NamedTuple):
     plan: Ints | None
     objective: float
     bound: float
-    finished: bool
+    stopped_by: str
 
 
 class Prover:
@@ -58,4 +58,4 @@ class Prover:
         gap = 0.25 * self._problem.request.gap  # room for `size` being too high
         answer = self._milp.solve(model.choices.values(), values, size, gap, stop, workers)
         plan = None if answer.values is None else model.plan(answer.values)
-        return Proof(plan, answer.objective, answer.bound, answer.finished)
+        return Proof(plan, answer.objective, answer.bound, answer.stopped_by)

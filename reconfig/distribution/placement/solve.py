@@ -6,7 +6,7 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import InputError
 from reconfig.distribution.placement import by_count
 from reconfig.distribution.placement.formulation import floor_bound, formulate
-from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
+from reconfig.distribution.placement.problem import OBJECTIVE, Placement
+from reconfig.distribution.placement.tidy import tidy
 from reconfig.search import exhaustive, tabu
-from reconfig.search.problem import Best, Moves
+from reconfig.search.problem import Best
 from reconfig.search.stop import Stop
 
 if TYPE_CHECKING:
@@ -33,24 +34,29 @@ _SECONDS_PER_NODE = (
 )
 
 
-@dataclass(frozen=True)
-class Found:
+class Verdict(NamedTuple):
     """`bound` is infinite if no plan can be feasible, and None if the solver gives none."""
 
+    solver: str
+    bound: float | None
+    stopped_by: str = "finished"
+    relaxed_for: Sequence[str] = ()
+    model_objective: float | None = None  # the MILP's own value of its plan
+
+
+@dataclass(frozen=True)
+class Found:
     plan: Ints
     score: Floats
     feasible: bool
-    bound: float | None
-    solver: str
-    stopped_by: str
-    relaxed_for: Sequence[str] = ()
+    verdict: Verdict
 
     @property
     def gap(self) -> float | None:
-        if self.bound is None or not self.feasible:
+        if self.verdict.bound is None or not self.feasible:
             return None
         objective = float(self.score[OBJECTIVE])
-        return max(objective - self.bound, 0.0) / objective if objective > 1e-12 else 0.0
+        return max(objective - self.verdict.bound, 0.0) / objective if objective > 1e-12 else 0.0
 
     @property
     def status(self) -> str:
@@ -58,7 +64,7 @@ class Found:
             return "infeasible"
         return (
             "optimal"
-            if self.gap is not None and self.gap <= _PROVED and not self.relaxed_for
+            if self.gap is not None and self.gap <= _PROVED and not self.verdict.relaxed_for
             else "best_found"
         )
 
@@ -93,58 +99,66 @@ class Search:
         best = Best(self.problem)
         best.offer(best.plan[None])
         try:
-            solver, bound, stopped_by, relaxed_for = self._dispatch(best, stop, starts)
+            verdict = self._dispatch(best, stop, starts)
             if self._amend is None:
-                _tidy(self.problem, best, stop)
+                tidy(self.problem, best, stop)
         except KeyboardInterrupt:
             if self._amend is not None:  # the best so far may break the user's constraints
                 raise
-            solver, bound, stopped_by, relaxed_for = self._solver, None, "interrupted", ()
-        if bound is not None and best.feasible:
-            if bound > best.objective * (1 + _PROVED) + 1e-9:
-                bound, stopped_by = None, "solver_failed"  # a feasible plan refutes it
-            else:
-                bound = min(bound, best.objective)
-        return Found(best.plan, best.score, best.feasible, bound, solver, stopped_by, relaxed_for)
+            verdict = Verdict(self._solver, floor_bound(self.problem), "interrupted")
+        if verdict.bound is not None and verdict.bound > best.objective * (1 + _PROVED) + 1e-9:
+            verdict = verdict._replace(bound=None, stopped_by="solver_failed")  # a feasible plan refutes it
+        elif verdict.bound is not None:
+            verdict = verdict._replace(bound=min(verdict.bound, best.objective))
+        return Found(best.plan, best.score, best.feasible, verdict)
 
-    def _dispatch(
-        self, best: Best, stop: Stop, starts: Sequence[Ints]
-    ) -> tuple[str, float | None, str, Sequence[str]]:
-        problem, solver, auto = self.problem, self._solver, self._solver == "auto"
-        if (
-            solver == "exhaustive"
-            or not len(problem.sizes)
-            or (auto and self._few_plans(_QUICK_VISITS, stop))
-        ):
-            _log.info("trying every plan")
-            if exhaustive.search(problem, best, stop):
-                return "exhaustive", best.objective, "finished", ()
-            return "exhaustive", floor_bound(problem), stop.reason or "evaluations", ()
-        if solver == "dp" or (auto and not by_count.obstacle(problem) and by_count.is_quick(problem)):
-            _log.info("running the tree program")
-            self.counted = by_count.plans(problem, stop.part(0.7 if auto else 1.0))
-            if self.counted is not None:
-                best.offer(self.counted)
-                return "dp", best.objective, "finished", ()
-            if not auto:
-                return "dp", floor_bound(problem), stop.reason or "evaluations", ()
+    def _dispatch(self, best: Best, stop: Stop, starts: Sequence[Ints]) -> Verdict:
+        problem, solver = self.problem, self._solver
+        if solver == "exhaustive" or not len(problem.sizes):
+            return self._exhaustive(best, stop)
+        if solver == "dp":
+            return self._tree(best, stop)
         if solver == "tabu":
             self._tabu(best, stop, starts, effort=1.0)
-            return "tabu", None, stop.reason or "no_improvement", ()
+            return Verdict("tabu", None, stop.reason or "no_improvement")
+        if solver == "milp":
+            return self._milp(best, stop, starts)
 
-        self._tabu(best, stop.part(0.25, stop.evaluations_left - 1), starts, effort=0.08 if auto else 0.03)
-        bound, stopped_by, relaxed_for = self._milp(best, stop.part(0.85 if auto else 1.0))
-        if (
-            not auto
-            or bound == math.inf
-            or (best.feasible and best.objective * (1 - problem.request.gap) <= bound and not relaxed_for)
-        ):
-            return "milp", bound, stopped_by, relaxed_for
-        if self._few_plans(_WORTHWHILE_VISITS, stop) and exhaustive.search(problem, best, stop):
-            return "exhaustive", best.objective, "finished", ()
-        if best.objective * (1 - problem.request.gap) > bound:
-            self._tabu(best, stop, (), effort=1.0)
-        return "milp+tabu", bound, stop.reason or stopped_by, relaxed_for
+        if not by_count.obstacle(problem) and by_count.is_quick(problem):
+            verdict = self._tree(best, stop.part(0.7))
+            if verdict.stopped_by == "finished":
+                return verdict
+        if self._few_plans(_QUICK_VISITS, stop):
+            return self._exhaustive(best, stop)
+        verdict = self._milp(best, stop.part(0.85), starts)
+        assert verdict.bound is not None
+        close = best.objective * (1 - problem.request.gap) <= verdict.bound
+        if verdict.bound == math.inf or (close and not verdict.relaxed_for):
+            return verdict
+        if self._few_plans(_WORTHWHILE_VISITS, stop):
+            tried = self._exhaustive(best, stop)
+            if tried.stopped_by == "finished":
+                return tried
+        if close:
+            return verdict
+        self._tabu(best, stop, (), effort=1.0)
+        return verdict._replace(solver="milp+tabu", stopped_by=stop.reason or verdict.stopped_by)
+
+    def _exact(self, solver: str, finished: bool, best: Best, stop: Stop) -> Verdict:
+        if finished:
+            return Verdict(solver, best.objective)
+        return Verdict(solver, floor_bound(self.problem), stop.reason or "evaluations")
+
+    def _exhaustive(self, best: Best, stop: Stop) -> Verdict:
+        _log.info("trying every plan")
+        return self._exact("exhaustive", exhaustive.search(self.problem, best, stop), best, stop)
+
+    def _tree(self, best: Best, stop: Stop) -> Verdict:
+        _log.info("running the tree program")
+        self.counted = by_count.plans(self.problem, stop)
+        if self.counted is not None:
+            best.offer(self.counted)
+        return self._exact("dp", self.counted is not None, best, stop)
 
     def _few_plans(self, visits: float, stop: Stop) -> bool:
         evaluator = self.problem.evaluator
@@ -160,8 +174,10 @@ class Search:
         idle_walks = math.ceil(effort * (80 + len(problem.sizes) / 20))
         tabu.search(problem, best, stop, self._rng, idle_walks, starts)
 
-    def _milp(self, best: Best, stop: Stop) -> tuple[float, str, Sequence[str]]:
+    def _milp(self, best: Best, stop: Stop, starts: Sequence[Ints]) -> Verdict:
+        """A short tabu search gives the start."""
         problem, floor = self.problem, floor_bound(self.problem)
+        self._tabu(best, stop.part(0.3, stop.evaluations_left - 1), starts, effort=0.08)
         start, size = best.plan if best.feasible else None, float(best.score[OBJECTIVE])
         if self._amend is not None:  # only the model knows which plans the user accepts
             best.excess = math.inf
@@ -169,7 +185,7 @@ class Search:
             _log.info("building the MILP")
             formulation = formulate(problem, stop.part(0.5))
             if formulation is None or _SECONDS_PER_NODE * len(formulation.logic) > 2 * stop.seconds_left:
-                return floor, "time_limit", ()
+                return Verdict("tabu", floor, "time_limit")
             from reconfig.distribution.placement.proof import Prover  # Pyomo takes a second to load
 
             self._prover = Prover(problem, formulation, self._amend)
@@ -177,32 +193,6 @@ class Search:
         proof = self._prover.solve(start, size, stop, self._workers)
         if proof.plan is not None:
             best.offer(proof.plan[None])
-        stopped_by = (
-            "finished" if proof.finished else "solver_failed" if stop.seconds_left > 1 else "time_limit"
+        return Verdict(
+            "milp", max(proof.bound, floor), proof.stopped_by, self._prover.relaxed_for, proof.objective
         )
-        return max(proof.bound, floor), stopped_by, self._prover.relaxed_for
-
-
-def _tidy(problem: Placement, best: Best, stop: Stop) -> None:
-    """Drop or cheapen every change that the objective does not need."""
-    rng, tidied = np.random.default_rng(0), best.feasible
-
-    def cheaper(moves: Moves) -> tuple[Ints, Floats]:
-        scores = problem.score_moves(
-            best.plan, moves.part(slice(0) if len(moves.genes) > stop.evaluations_left else slice(None))
-        )
-        same = (problem.excess(scores) == 0) & (scores[:, OBJECTIVE] <= best.objective * (1 + 1e-12))
-        rows = np.flatnonzero(same & (scores[:, PRICE] < best.score[PRICE]))
-        return rows[np.argsort(scores[rows, PRICE], kind="stable")], scores
-
-    while tidied:
-        used, tidied = np.flatnonzero(best.plan), False
-        moves = problem.single_moves(best.plan, used)
-        if problem.stock.size:
-            moves = Moves.joined(moves, problem.pair_moves(best.plan, used, rng))
-        for row in cheaper(moves)[0]:
-            move = moves.part(slice(row, row + 1))
-            rows, scores = cheaper(move)  # an earlier one may have made this change needed
-            if len(rows):
-                best.take(move.applied(best.plan, 0), scores[0])
-                tidied = True

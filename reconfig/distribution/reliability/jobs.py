@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reconfig.core.arrays import Ints
+from reconfig.core.arrays import Bools, Ints
 from reconfig.core.compiled import step
 
 
@@ -32,7 +32,7 @@ class Jobs(NamedTuple):
             np.zeros(len(move), np.int64), touched[move, which], slots[move], models[move].astype(np.int64)
         ), move
 
-    def part(self, which: slice | Ints) -> Jobs:
+    def part(self, which: slice | Bools) -> Jobs:
         return Jobs(*(array[which] for array in self))
 
 

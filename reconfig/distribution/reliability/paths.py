@@ -41,7 +41,7 @@ class LinearPath:
         repair_h, self._repair_class = np.unique(np.nan_to_num(rates.repair_time_h), return_inverse=True)
         self._layers = np.diff(layer_values(models, channels, repair_h), axis=0, prepend=0)
         device = np.diff(layer_values(models, channels, models.repair_time_h), axis=0, prepend=0)
-        device *= models.failure_rate_per_yr[:, None]
+        device = device.transpose(0, 2, 1).copy() * models.failure_rate_per_yr
 
         def below(per_branch: Floats) -> Floats:
             return subtree_sums(parent, sum_rows(layout.branch_node, per_branch, len(parent))).T.copy()
@@ -55,8 +55,10 @@ class LinearPath:
             subtree_sums(parent, layout.at_nodes(channels.weights)).T.copy(),
             permanent,
             temporary,
-            device.transpose(0, 2, 1).copy(),
-            permanent.any(axis=2) | device.any(axis=1) | (temporary.any(axis=2) if len(temporary) else False),
+            device,
+            np.logical_or.reduce(
+                [table.any(axis=2) for table in (permanent, temporary, device) if len(table)]
+            ),
             below(rates.temporary_per_yr),
             channels.reclosing,
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import kernel
@@ -18,18 +19,18 @@ def _accumulate(parent: Ints, rows: Floats, upward: bool) -> None:
             rows[target, column] += rows[origin, column]
 
 
-def _summed(parent: Ints, values: Floats | Ints, upward: bool) -> Floats:
+def _summed(parent: Ints, values: ArrayLike, upward: bool) -> Floats:
     rows = np.array(values, dtype=np.float64, order="C")
     _accumulate(parent, rows.reshape(len(parent), -1), upward)
     return rows
 
 
-def subtree_sums(parent: Ints, values: Floats | Ints) -> Floats:
+def subtree_sums(parent: Ints, values: ArrayLike) -> Floats:
     """Each node's value plus those of all the nodes below it."""
     return _summed(parent, values, True)
 
 
-def path_sums(parent: Ints, values: Floats | Ints) -> Floats:
+def path_sums(parent: Ints, values: ArrayLike) -> Floats:
     """Each node's value plus those of all the nodes above it."""
     return _summed(parent, values, False)
 

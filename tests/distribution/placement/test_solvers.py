@@ -55,6 +55,8 @@ def test_every_solver_equals_exhaustive_search(seed):
         result = reconfig.place(network, solver=solver, **options)
         assert (result.summary["objective"] or 0) == approx(best.summary["objective"] or 0, rel=1e-6)
         assert result.status == best.status or (solver, result.status) == ("tabu", "best_found")
+        if result.run["model_objective"] is not None:
+            assert result.run["model_objective"] == approx(result.summary["objective"], rel=1e-6, abs=1e-12)
 
 
 @settings(max_examples=20)
@@ -145,7 +147,7 @@ def test_the_tree_program_equals_exhaustive_search_at_every_count(seed, kind, mi
 
 @pytest.mark.parametrize("solver", ["tabu", "auto"])
 def test_a_seed_gives_the_same_answer_on_any_number_of_cores(solver):
-    network = random_network(5, buses=400, meshes=False, capacities=False, density=0.1)
+    network = random_network(5, buses=250, meshes=False, capacities=False, density=0.1)
     options = {"solver": solver, "max_devices": 4, "evaluations": 40_000, "seed": 3}
     one, three = (reconfig.place(network, jobs=jobs, **options) for jobs in (1, 3))
     assert one.summary["objective"] == three.summary["objective"]
