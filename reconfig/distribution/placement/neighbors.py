@@ -34,16 +34,15 @@ class Neighbors:
         parent = parent_genes(choices)
         below = np.flatnonzero(parent >= 0)
         self._adjacent = np.array([np.append(below, parent[below]), np.append(parent[below], below)])
-        self._moves_out = [
-            number for number, offer in enumerate(choices.offers) if offer.action == "move_out"
-        ]
+        # For each sort of device that may move: its offer to leave, and the one that follows, to arrive.
+        self._moving = [(i, i + 1) for i, offer in enumerate(choices.offers) if offer.action == "move_out"]
 
         self._members: dict[int, Ints] = {}
         flat = gene_blocks.ravel()
         order = np.argsort(flat, kind="stable")
         for part in np.split(order, 1 + np.flatnonzero(np.diff(flat[order]))) if genes else []:
             self._members[int(flat[part[0]])] = part // 2
-        self._idle = np.flatnonzero(gene_blocks[:, 0] < 0)  # devices that do nothing where they are
+        self._movable = np.flatnonzero((choices.table("action") == "move_out").any(axis=1))
         # A remote switch pays only once the breaker or a tie is remote too.
         upgrade = (choices.table("action") == "upgrade").any(axis=1)
         self.enabler = upgrade & (
@@ -51,9 +50,9 @@ class Neighbors:
         )
 
     def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
-        """The gene's feeder, or the two that a tie joins."""
+        """The gene's feeder, or the two that a tie joins, and a few devices that could move there."""
         parts = [self._part_of(block, plan, rng) for block in self._blocks[gene] if block >= 0]
-        return np.unique(np.concatenate([[gene], *parts, rng.permutation(self._idle)[:4]]))
+        return np.unique(np.concatenate([[gene], *parts, rng.permutation(self._movable)[:8]]))
 
     def _part_of(self, block: int, plan: Ints, rng: np.random.Generator) -> Ints:
         """All of a small feeder. Of a large one, a stretch, or else a sample around the plan's devices."""
@@ -73,7 +72,7 @@ class Neighbors:
 
     def pairs(self, plan: Ints, genes: Ints, rng: np.random.Generator) -> Moves:
         """Slides to the next site, a sample of swaps to any site, and moves of existing devices."""
-        used, free = genes[plan[genes] > 0], genes[plan[genes] == 0]
+        used = genes[plan[genes] > 0]
         inside = np.zeros(len(plan), bool)
         inside[genes] = True
         origin, target = self._adjacent[:, inside[self._adjacent].all(axis=0) & (plan[self._adjacent[0]] > 0)]
@@ -83,12 +82,12 @@ class Neighbors:
         given = self._option[target, self._offer[origin, plan[origin]]]
         taken = np.maximum(self._option[origin, self._offer[target, plan[target]]], 0)
         parts = [Moves.pairs(origin, taken, target, given).part((given >= 0) & (given != plan[target]))]
-        for out in self._moves_out:
-            homes, sites = (self._option[free, offer] >= 0 for offer in (out, out + 1))
-            home, site = _sample(free[homes], free[sites], rng)
-            parts.append(Moves.pairs(home, self._option[home, out], site, self._option[site, out + 1]))
-            held = self._offer[used, plan[used]]
-            home, site = _sample(used[held == out], used[held == out + 1], rng)
+        held = self._offer[genes, plan[genes]]
+        settled = genes[~np.isin(held, self._moving)] if len(self._moving) else genes
+        for out, into in self._moving:
+            home, site = _sample(*(settled[self._option[settled, offer] >= 0] for offer in (out, into)), rng)
+            parts.append(Moves.pairs(home, self._option[home, out], site, self._option[site, into]))
+            home, site = _sample(genes[held == out], genes[held == into], rng)
             parts.append(Moves.pairs(home, 0, site, 0))
         return Moves.joined(*parts)
 
