@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any
 from reconfig.core.version import __version__
 
 if TYPE_CHECKING:
-    from reconfig.api import cases, check, convert, evaluate, load, place, template
+    from reconfig.api.cases import cases, check, convert, load, template
+    from reconfig.api.evaluate import evaluate
+    from reconfig.api.place import place
     from reconfig.core.errors import InputError, Issue
     from reconfig.distribution.network import Network
     from reconfig.result import Result
@@ -36,6 +38,8 @@ _HOMES = {
     "Issue": "core.errors",
     "Network": "distribution.network",
     "Result": "result",
+    "evaluate": "api.evaluate",
+    "place": "api.place",
 }
 
 
@@ -43,7 +47,7 @@ def __getattr__(name: str) -> Any:
     """Load on first use, so that `reconfig --help` does not wait for pandas and numba."""
     if name not in __all__:
         raise AttributeError(f"module 'reconfig' has no attribute {name!r}")
-    return getattr(import_module(f"reconfig.{_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module(f"reconfig.{_HOMES.get(name, 'api.cases')}"), name)
 
 
 def __dir__() -> list[str]:

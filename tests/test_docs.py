@@ -1,15 +1,17 @@
 """The examples in the manual and in docstrings run, and the generated page is current."""
 
 import doctest
+import importlib
+import pkgutil
 import runpy
 from pathlib import Path
 
 import pytest
 
 import reconfig.api
-import reconfig.distribution.network
 
 ROOT = Path(__file__).parents[1]
+API = [f"api.{module.name}" for module in pkgutil.iter_modules(reconfig.api.__path__)]
 PAGES = [
     page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if ">>>" in page.read_text("utf-8")
 ]
@@ -20,10 +22,9 @@ def test_examples_in_the_manual(page):
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
 
 
-@pytest.mark.parametrize("module", [reconfig.api, reconfig.distribution.network])
+@pytest.mark.parametrize("module", [*API, "distribution.network"])
 def test_examples_in_docstrings(module):
-    result = doctest.testmod(module)
-    assert (result.failed, result.attempted > 0) == (0, True)
+    assert doctest.testmod(importlib.import_module(f"reconfig.{module}")).failed == 0
 
 
 def test_the_page_of_tables_follows_the_schema():

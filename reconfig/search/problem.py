@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reconfig.core.arrays import Bools, Floats, Ints
 
+Plans = NDArray[Any]  # one plan, or a row for each
+
 
 class Moves(NamedTuple):
-    """[move, 2]: each move sets two genes. One that sets a single gene names it twice."""
+    """[move, 2]: each move sets two genes. One that sets a single gene names it twice.
+
+    In a swap, the first gene is the one that is given up.
+    """
 
     genes: Ints
     options: Ints
@@ -40,41 +48,84 @@ class Moves(NamedTuple):
         changed[self.genes[move]] = self.options[move]
         return changed
 
+    def all_applied(self, plan: Plans) -> Plans:
+        plans = np.tile(plan, (len(self.genes), 1))
+        plans[np.arange(len(plans))[:, None], self.genes] = self.options
+        return plans
+
+
+class Coding:
+    """Plans as vectors within bounds, for the solvers that add and mutate vectors. Here the two are the same.
+
+    A problem whose plans are hard to hit by chance, such as trees, has a coding that decodes any vector to a
+    sound plan. `decode` gets vectors within the bounds, whole where they are `integer`.
+    """
+
+    def __init__(self, lower: Floats, upper: Floats, integer: Bools) -> None:
+        self.lower, self.upper, self.integer = lower, upper, integer
+
+    def decode(self, vectors: Floats) -> Plans:
+        return vectors.astype(np.int64) if self.integer.all() else vectors
+
+    def encode(self, plan: Plans) -> Floats:
+        """A vector that decodes to this plan, or else to one near it."""
+        return plan.astype(float)
+
 
 class Problem(ABC):
     """A plan picks one of `sizes[g]` options for each gene `g`. Option 0 leaves things as they are.
 
     A score is a row: the objective, to be minimized, then one figure for each limit, and last the number
-    of rules that the plan breaks. A plan is feasible if no figure exceeds its entry in `limits`.
+    of rules that the plan breaks. A plan is feasible if no figure exceeds its entry in `limits`. A plan
+    that cannot be scored breaks a rule, and its objective is infinite.
     """
 
     sizes: Ints
     limits: Floats  # infinite for the objective, 0 for the rules
-    usage: Floats  # [gene, option, column]: the least that an option adds to the score; never negative
-    enabler: Bools  # the genes whose change pays only together with others
-    evaluations: int = 0
+    tie_break: int | None = None  # the column that decides between equal objectives
+    evaluations: int = 0  # plans really scored; the problem counts them
 
     @abstractmethod
-    def score(self, plans: Ints) -> Floats:
+    def score(self, plans: Plans) -> Floats:
         """[plan, column]"""
 
-    @abstractmethod
-    def score_moves(self, plan: Ints, moves: Moves) -> Floats:
+    def score_moves(self, plan: Plans, moves: Moves) -> Floats:
         """[move, column]: the score of `plan` after each move."""
+        return self.score(moves.all_applied(plan))
 
-    @abstractmethod
-    def pair_moves(self, plan: Ints, genes: Ints, rng: np.random.Generator) -> Moves:
-        """Changes of two of these genes that are worth trying together. It may be a sample."""
+    def start(self) -> Plans:
+        return np.zeros(len(self.sizes), np.int64)
 
-    @abstractmethod
-    def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
-        """The genes that bear on this one, or a sample of them."""
+    def identity(self, plan: Plans) -> bytes:
+        """Equal for plans that the user would call the same answer."""
+        return plan.tobytes()
+
+    def coding(self) -> Coding:
+        return Coding(np.zeros(len(self.sizes)), self.sizes - 1.0, np.ones(len(self.sizes), bool))
+
+    def neighbors(self, plan: Plans, rng: np.random.Generator) -> Moves:
+        """The moves of one step of tabu search. It may be a sample."""
+        return self.single_moves(plan, np.arange(len(self.sizes)))
 
     def single_moves(self, plan: Ints, genes: Ints) -> Moves:
         """Every change of one of these genes."""
-        options = np.arange(self.usage.shape[1])
+        options = np.arange(self.sizes[genes].max(initial=0))
         row, option = np.nonzero((options < self.sizes[genes, None]) & (options != plan[genes, None]))
         return Moves.singles(genes[row], option)
+
+    def count_plans(self, most: int) -> int:
+        """The number of plans in `all_plans`, or some number above `most`."""
+        return math.prod(self.sizes.tolist())
+
+    def all_plans(self) -> Iterator[Plans]:
+        """Batches that hold every feasible plan."""
+        count, batch = math.prod(self.sizes.tolist()), 4_096
+        for first in range(0, count, batch):
+            numbers = np.arange(first, min(first + batch, count))
+            plans = np.zeros((len(numbers), len(self.sizes)), np.int64)
+            for gene, size in enumerate(self.sizes):
+                numbers, plans[:, gene] = np.divmod(numbers, size)
+            yield plans
 
     def excess(self, scores: Floats) -> Floats:
         """How far each score is over the limits, as a sum of fractions of them. Zero is feasible."""
@@ -82,44 +133,3 @@ class Problem(ABC):
         limits = self.limits[bounded]
         over = (scores[..., bounded] - limits) / np.where(limits > 0, limits, 1.0)
         return np.where(over > 1e-9, over, 0.0).sum(axis=-1)
-
-
-class Best:
-    """The best plan seen so far: the feasible one of least objective, or else the one of least excess."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.plan: Ints = np.zeros(len(problem.sizes), np.int64)
-        self.score: Floats = np.full(len(problem.limits), np.inf)
-        self.excess = np.inf
-
-    @property
-    def feasible(self) -> bool:
-        return self.excess == 0
-
-    @property
-    def objective(self) -> float:
-        return float(self.score[0]) if self.feasible else np.inf
-
-    def better(self, scores: Floats) -> int | None:
-        """The best of these scores, if it beats the best so far by more than rounding."""
-        if not len(scores):
-            return None
-        excess = self.problem.excess(scores)
-        least = excess.min()
-        row = int(np.argmin(np.where(excess <= least * (1 + 1e-12), scores[:, 0], np.inf)))
-        if least < self.excess * (1 - 1e-12):
-            return row
-        return (
-            row
-            if least <= self.excess and scores[row, 0] < self.score[0] - 1e-12 * abs(self.score[0])
-            else None
-        )
-
-    def take(self, plan: Ints, score: Floats) -> None:
-        self.plan, self.score, self.excess = plan.copy(), score.copy(), float(self.problem.excess(score))
-
-    def offer(self, plans: Ints) -> None:
-        scores = self.problem.score(plans)
-        if (row := self.better(scores)) is not None:
-            self.take(plans[row], scores[row])

@@ -14,13 +14,14 @@ from reconfig.distribution.reliability.channels import Conventions, build_channe
 from reconfig.distribution.reliability.evaluator import Evaluator
 from reconfig.distribution.reliability.jobs import Jobs
 from reconfig.distribution.reliability.layout import sum_rows
-from reconfig.search.problem import Moves, Problem
+from reconfig.search.budgeted import Budgeted
+from reconfig.search.problem import Moves
 
 # The columns of a score.
 OBJECTIVE, PRICE, COUNT, SAIDI, SAIFI, BREACHES = range(6)
 
 
-class Placement(Problem):
+class Placement(Budgeted):
     def __init__(
         self, choices: Choices, request: Request, conventions: Conventions, jobs: int | None
     ) -> None:

@@ -16,8 +16,8 @@ from reconfig.distribution.placement import by_count
 from reconfig.distribution.placement.formulation import floor_bound, formulate
 from reconfig.distribution.placement.problem import OBJECTIVE, Placement
 from reconfig.distribution.placement.tidy import tidy
-from reconfig.search import exhaustive, tabu
-from reconfig.search.problem import Best
+from reconfig.search import exhaustive, regional_tabu
+from reconfig.search.best import Best
 from reconfig.search.stop import Stop
 
 if TYPE_CHECKING:
@@ -86,11 +86,7 @@ class Search:
         if solver == "dp" and (reason := by_count.obstacle(problem)):
             raise InputError(f'Solver "dp" does not apply: {reason}. Choose "auto".')
         limited = problem.request.time_limit is not None or problem.request.evaluations is not None
-        if (
-            solver == "exhaustive"
-            and not limited
-            and exhaustive.count_plans(problem, _MOST_PLANS) > _MOST_PLANS
-        ):
+        if solver == "exhaustive" and not limited and problem.count_plans(_MOST_PLANS) > _MOST_PLANS:
             cure = 'Set --max-devices or --time-limit, list fewer candidates, or choose "auto"'
             raise InputError(f"There are more than {_MOST_PLANS:,} plans to try. {cure}.")
 
@@ -164,7 +160,7 @@ class Search:
         evaluator = self.problem.evaluator
         visits_each = np.diff(evaluator.layout.graph.block_start) @ np.where(evaluator.is_linear, 1, 15)
         most = int(min(visits / (visits_each + 50), stop.evaluations_left))
-        return exhaustive.count_plans(self.problem, most) <= most
+        return self.problem.count_plans(most) <= most
 
     def _tabu(self, best: Best, stop: Stop, starts: Sequence[Ints], effort: float) -> None:
         _log.info("tabu search")
@@ -172,7 +168,7 @@ class Search:
         if not starts and enablers.any():  # a second start, with every breaker and tie under remote control
             starts = [np.where(enablers, np.argmax(problem.choices.table("action") == "upgrade", axis=1), 0)]
         idle_walks = math.ceil(effort * (80 + len(problem.sizes) / 20))
-        tabu.search(problem, best, stop, self._rng, idle_walks, starts)
+        regional_tabu.search(problem, best, stop, self._rng, idle_walks, starts)
 
     def _milp(self, best: Best, stop: Stop, starts: Sequence[Ints]) -> Verdict:
         """A short tabu search gives the start."""

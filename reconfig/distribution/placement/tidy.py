@@ -6,7 +6,8 @@ import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
-from reconfig.search.problem import Best, Moves
+from reconfig.search.best import Best
+from reconfig.search.problem import Moves
 from reconfig.search.stop import Stop
 
 

@@ -1,0 +1,43 @@
+"""The commands that list, start, check and convert cases."""
+
+import json
+import sys
+from pathlib import Path
+
+import reconfig
+from reconfig.cli.options import (
+    Case,
+    Dest,
+    Json,
+    Overwrite,
+)
+from reconfig.cli.output import clear_errors, run_study
+
+
+def cases(as_json: Json = False) -> None:
+    """List the bundled cases."""
+    rows = reconfig.cases().to_dict("records")
+    if as_json:
+        print(json.dumps({"format": 1, "study": "cases", "status": "done", "tables": {"cases": rows}}))
+        return
+    for row in rows:
+        print(f"{row['name']:<12}{row['description']}\n{'':<12}variants: {row['variants']}")
+    print("\nA variant follows the name after a colon, as in rbts-bus2:E or rbts-bus2:E:cables.")
+
+
+def template(dest: Dest = Path("feeder.xlsx"), overwrite: Overwrite = False) -> None:
+    """Write a small example case to start from."""
+    with clear_errors():
+        reconfig.template(dest, overwrite=overwrite)
+    print(f"wrote {dest}", file=sys.stderr)
+
+
+def check(case: Case, as_json: Json = False) -> None:
+    """Check a case, and list every fault in it."""
+    run_study(lambda: reconfig.check(case), case, as_json, None)
+
+
+def convert(case: Case, dest: Dest, overwrite: Overwrite = False, as_json: Json = False) -> None:
+    """Write a case as a workbook or a folder of CSV files."""
+    run_study(lambda: reconfig.convert(case, dest, overwrite=overwrite), case, as_json, None)
+    print(f"wrote {dest}", file=sys.stderr)

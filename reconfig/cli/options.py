@@ -1,0 +1,26 @@
+"""The options that commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def option(help: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=help, metavar=metavar)
+
+
+Case = Annotated[
+    str, typer.Argument(metavar="CASE", help="A folder of CSV files, a workbook, or a bundled name.")
+]
+Dest = Annotated[Path, typer.Argument(metavar="DEST", help="A workbook if it ends in .xlsx, else a folder.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a case that is already there.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[Path | None, option("Write result.json and the tables to this folder.", "DIR")]
+Seed = Annotated[int, option("Seed of the random choices.", "N")]
+Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
+Durations = Annotated[str, option("Length of a switched interruption.", "fixed|race")]
+CostForm = Annotated[
+    str, option("The duration at which interruptions are priced.", "per-fault|mean-duration")
+]
+Momentary = Annotated[float, option("An interruption this short is momentary.", "MINUTES")]

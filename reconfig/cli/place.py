@@ -1,0 +1,53 @@
+"""`reconfig place`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import reconfig
+from reconfig.cli.options import Case, CostForm, Durations, Jobs, Json, Momentary, Seed, option
+from reconfig.cli.output import run_study
+
+
+def place(
+    context: typer.Context,
+    case: Case,
+    minimize: Annotated[
+        str, option("What to make least.", "total-cost|cost|saidi|saifi|eens")
+    ] = "total-cost",
+    budget: Annotated[float | None, option("Cap on the sum of prices.", "MONEY")] = None,
+    max_devices: Annotated[int | None, option("Cap on additions, upgrades and moves.", "N")] = None,
+    max_saidi_h: Annotated[
+        float | None, typer.Option("--max-saidi-h", "--max-saidi", help="Cap on SAIDI.", metavar="HOURS")
+    ] = None,
+    max_saifi: Annotated[float | None, option("Cap on SAIFI.", "COUNT")] = None,
+    max_in_series: Annotated[int | None, option("Cap on protective devices in series.", "N")] = None,
+    kinds: Annotated[str | None, option("Buy only these kinds, such as recloser,fuse.", "LIST")] = None,
+    upgrades: Annotated[bool, option("Offer remote control for existing devices.")] = True,
+    moves: Annotated[bool, typer.Option("--moves", help="Let existing devices move.")] = False,
+    max_fuse_mw: Annotated[float, option("Most peak load below a new fuse.", "MW")] = 1.0,
+    fuses_anywhere: Annotated[
+        bool, typer.Option("--fuses-anywhere", help="Allow fuses off the laterals.")
+    ] = False,
+    curve: Annotated[
+        bool, typer.Option("--curve", help="Also give the best plan at each smaller budget.")
+    ] = False,
+    curve_points: Annotated[int, option("Most budgets to solve for the curve.", "N")] = 25,
+    solver: Annotated[str, option("How to search.", "auto|milp|tabu|dp|exhaustive")] = "auto",
+    gap: Annotated[float, option("Stop once this relative gap is proved.", "FRACTION")] = 1e-6,
+    evaluations: Annotated[int | None, option("Cap on the plans scored.", "N")] = None,
+    time_limit: Annotated[float | None, option("Default: 50; none for dp and exhaustive.", "SECONDS")] = None,
+    durations: Durations = "fixed",
+    cost_form: CostForm = "per-fault",
+    momentary_min: Momentary = 5.0,
+    seed: Seed = 1,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    out: Annotated[
+        Path | None, option("Write result.json, the tables and the changed case here.", "DIR")
+    ] = None,
+) -> None:
+    """Choose where to put switches, reclosers and fuses."""
+    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
+    run_study(lambda: reconfig.place(**options), case, as_json, out)
