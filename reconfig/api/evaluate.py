@@ -7,9 +7,19 @@ from reconfig.result import Result
 
 
 def evaluate(
-    case: Case, *, durations: str = "fixed", cost_form: str = "per-fault", momentary_min: float = 5.0
+    case: Case,
+    *,
+    durations: str = "fixed",
+    cost_form: str = "per-fault",
+    momentary_min: float = 5.0,
+    restoration: str = "capacity",
+    min_vm_pu: float | None = None,
+    max_vm_pu: float | None = None,
+    max_loading_pct: float | None = None,
 ) -> Result:
     """Work out the reliability indices by load point, feeder and system, and each branch's share of them.
+
+    Where the case has impedances, it gives losses, voltages and loading too.
 
     Args:
         durations: how long a load is out if switching after s hours, or repair after r, brings it back.
@@ -17,12 +27,15 @@ def evaluate(
         cost_form: "per-fault" prices each interruption at its own duration; "mean-duration" prices all of
             a load's sustained interruptions at their mean.
         momentary_min: an interruption of this many minutes or less is momentary.
+        restoration: what limits a transfer through a tie: its "capacity" alone, or the power "flow" too.
+        min_vm_pu, max_vm_pu, max_loading_pct: the limits of that flow; by default 0.9, 1.1 and 100.
 
     >>> round(evaluate("rbts-bus2").summary["saidi_h"], 4)
     3.6126
     """
+    from reconfig.distribution.evaluation import evaluate_case, transfer_limits
     from reconfig.distribution.reliability.channels import Conventions
-    from reconfig.distribution.reliability.study import evaluate_network
 
     conventions = Conventions(durations, cost_form, momentary_min)
-    return Result._of(evaluate_network(load(case), conventions))
+    limits = transfer_limits(restoration, min_vm_pu, max_vm_pu, max_loading_pct)
+    return Result._of(evaluate_case(load(case), conventions, limits))

@@ -57,6 +57,8 @@ def check_case(tables: Tables, unread: set[str], findings: Findings) -> Wiring:
         _check_behavior(tables[name])
     _check_catalog(tables["catalog"], tables["candidates"])
     _check_damage(tables["damage"])
+    if len(levels := tables["load_levels"]) and (levels["hours_per_yr"] == 0).all():
+        levels.blame_table("No level has any hours, so no mean loss exists. Enter them.", "hours_per_yr")
     if "loads" not in unread and tables["loads"].has("id"):
         _check_loads(tables["loads"], tables["load_mix"])
     if "damage" not in unread and tables["damage"].has("sector"):
@@ -164,6 +166,8 @@ def _check_loads(loads: CheckedTable, mix: CheckedTable) -> None:
         loads.blame_table("No load has a customer, so no index per customer exists. Enter them.", "customers")
     if low := list(loads["id"][loads["peak_mw"] < loads["p_mw"]]):
         loads.warn(f"peak_mw is below the mean p_mw for {some(low)}.")
+    if negative := list(loads["id"][loads["p_mw"] < 0]):
+        loads.warn(f"p_mw is negative for {some(negative)}, which is taken as generation.")
     mix.refer("load", set(loads["id"]), "the id of a load")
     total = mix.frame.groupby("load")["share"].transform("sum").to_numpy()
     refused = mix.frame["share"].isna().groupby(mix.frame["load"]).transform("any").to_numpy(bool)

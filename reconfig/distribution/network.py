@@ -54,6 +54,7 @@ class Network:
     catalog = _TableCopy()
     candidates = _TableCopy()
     buses = _TableCopy()
+    load_levels = _TableCopy()
     load_curve = _TableCopy()
 
     def __init__(self, **tables: Any) -> None:

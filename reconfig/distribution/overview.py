@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from reconfig.core.outcome import Outcome, run_record
+from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.rates import branch_rates
 
@@ -20,7 +21,7 @@ def overview(network: Network) -> Outcome:
         "devices": len(wiring.device_open),
         "open_points": wiring.device_open.sum(),
         "loads": len(wiring.load_bus),
-        "p_mw": tables["loads"]["p_mw"].sum(),
+        "p_mw": mean_mw(tables["loads"]).sum(),
         "customers": tables["loads"]["customers"].sum(),
         "faults_per_yr": rates.permanent_per_yr.sum(),
     }

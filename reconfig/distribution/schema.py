@@ -40,7 +40,7 @@ TABLES = (
         "Buses with a supply that never fails. A backup supply is a source behind an open device.",
         (
             Column("bus", "text", "A bus named in `branches`.", required=True),
-            Column("kv", "number", "Nominal line voltage."),
+            Column("kv", "number", "Nominal line voltage. The power flow needs it."),
             Column("vm_pu", "number", "Voltage that the source holds.", default=1.0),
         ),
         key=("bus",),
@@ -60,7 +60,7 @@ TABLES = (
             Column("repair_time_h", "number", "Hours from the fault until the branch is back."),
             Column("r_ohm", "number", "Resistance, referred to the source's `kv`."),
             Column("x_ohm", "number", "Reactance, referred to the source's `kv`.", least=None),
-            Column("rating_mva", "number", "Thermal rating."),
+            Column("rating_mva", "number", "Thermal rating at nominal voltage. Blank or 0: none."),
         ),
         key=("id",),
         required=True,
@@ -94,7 +94,7 @@ TABLES = (
         (
             _ID,
             Column("bus", "text", "A bus named in `branches`.", required=True),
-            Column("p_mw", "number", "Mean demand.", required=True),
+            Column("p_mw", "number", "Mean demand. Negative: generation.", required=True, least=None),
             Column("q_mvar", "number", "Mean reactive demand.", least=None),
             Column("peak_mw", "number", "Peak demand. Blank: `p_mw`."),
             Column("customers", "number", "Customers served.", default=1),
@@ -176,6 +176,28 @@ TABLES = (
             Column("id", "text", "A bus named in `branches`.", required=True),
             Column("x", "number", "Easting or longitude.", required=True, least=None),
             Column("y", "number", "Northing or latitude.", required=True, least=None),
+        ),
+        key=("id",),
+    ),
+    Table(
+        "load_levels",
+        "The loadings at which the power flow is solved. Without rows: the mean load, all year.",
+        (
+            _ID,
+            Column(
+                "hours_per_yr", "number", "Its weight in the losses. 0: only its limits count.", required=True
+            ),
+            Column("factor", "number", "Multiplies every load.", default=1.0),
+            Column(
+                "basis",
+                "text",
+                "What it multiplies: `p_mw` or `peak_mw`.",
+                default="mean",
+                choices=("mean", "peak"),
+            ),
+            Column(
+                "generation_factor", "number", "Multiplies the loads whose `p_mw` is negative.", default=1.0
+            ),
         ),
         key=("id",),
     ),

@@ -14,6 +14,7 @@ import numpy as np
 from reconfig.core.arrays import Floats
 from reconfig.core.cells import keyword
 from reconfig.core.errors import InputError, require_choice, require_number
+from reconfig.distribution.demand import mean_mw, peak_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability import curves
 from reconfig.distribution.reliability.curves import Curve, Curves
@@ -77,7 +78,7 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
         ("saifi", share, curves.sustained(curves.COUNT, threshold_h)),
         ("saidi_h", share, curves.sustained(curves.HOURS, threshold_h)),
         ("maifi", share, curves.momentary(curves.COUNT, threshold_h)),
-        ("eens_mwh", loads["p_mw"].to_numpy(float), curves.sustained(curves.HOURS, threshold_h)),
+        ("eens_mwh", mean_mw(loads), curves.sustained(curves.HOURS, threshold_h)),
     ]
     rows = [row for i, row in enumerate(rows) if row[0] in wanted or (by_mean and i < 2)]
     if "interruption_cost" in wanted:
@@ -121,12 +122,10 @@ def _sectors(network: Network) -> list[tuple[Floats, Curve]]:
         points = damage[damage["sector"].map(keyword) == name]
         share = np.bincount(load[names == name], part[names == name], len(loads))
         if points["cost_per_kw"].notna().all():
-            mw = loads["peak_mw"].fillna(loads["p_mw"])
+            mw = peak_mw(loads)
             curve = curves.per_kw(list(points["duration_h"]), list(points["cost_per_kw"]))
         else:
-            mw, curve = (
-                loads["p_mw"],
-                curves.per_kwh(list(points["duration_h"]), list(points["cost_per_kwh"])),
-            )
-        found.append((1000 * mw.to_numpy(float) * share, curve))
+            mw = mean_mw(loads)
+            curve = curves.per_kwh(list(points["duration_h"]), list(points["cost_per_kwh"]))
+        found.append((1000 * mw * share, curve))
     return found

@@ -20,6 +20,11 @@ _MOST_LAYER_ENTRIES = 12_000_000
 _NODES_PER_THREAD = {LinearPath: 30_000, GeneralPath: 1_500}  # about ten times the cost of waking one
 
 
+def few_layers(models: Models, channels: Channels, nodes: int) -> bool:
+    layers = len(models.level_time_h) - 1
+    return layers <= _MOST_LAYERS and layers * nodes * len(channels.index) <= _MOST_LAYER_ENTRIES
+
+
 class Evaluator:
     """Scores plans on one layout. One thread at a time may use it."""
 
@@ -28,9 +33,7 @@ class Evaluator:
     ) -> None:
         self.layout, self.models, self.channels = layout, models, channels
         self._workers = core_count(jobs)
-        layers = len(models.level_time_h) - 1
-        entries = layers * len(layout.node_block) * len(channels.index)
-        linear = linear and layers <= _MOST_LAYERS and entries <= _MOST_LAYER_ENTRIES
+        linear = linear and few_layers(models, channels, len(layout.node_block))
         self.is_linear = linear & ~layout.meshed & ~layout.capacity_limited()
         self._block_nodes = np.diff(layout.graph.block_start)
 
@@ -40,7 +43,7 @@ class Evaluator:
 
     @cached_property
     def _general(self) -> GeneralPath:
-        return GeneralPath(self.layout, self.models, self.channels)
+        return GeneralPath.of(self.layout, self.models, self.channels)
 
     def score(self, plans: Ints) -> Floats:
         """[plan, channel]: the totals of whole plans."""

@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.rates import Rates, branch_rates
 from reconfig.distribution.reliability.devices import EMPTY, SOURCE, Models
@@ -44,6 +45,15 @@ class Graph(NamedTuple):
     load_mw: Floats
 
 
+class Contents(NamedTuple):
+    """What lies at each node."""
+
+    nodes: int
+    rates: Rates
+    branch_node: Ints
+    load_node: Ints
+
+
 @dataclass(frozen=True)
 class Layout:
     """Rows that no fault can affect, or that no source feeds, lie at node 0."""
@@ -62,6 +72,10 @@ class Layout:
     @property
     def block_count(self) -> int:
         return len(self.meshed)
+
+    @property
+    def contents(self) -> Contents:
+        return Contents(len(self.node_block), self.rates, self.branch_node, self.load_node)
 
     def nodes(self, block: int) -> range:
         return range(self.graph.block_start[block], self.graph.block_start[block + 1])
@@ -104,8 +118,12 @@ def build_layout(
     device_model: Ints,
     site_ends: Ints | None = None,
     movable: Bools | None = None,
+    transfer_mw: Floats | float = math.inf,
 ) -> Layout:
-    """Lay a network out with an empty slot at each of `site_ends`. `movable` devices may leave theirs."""
+    """Lay a network out with an empty slot at each of `site_ends`. `movable` devices may leave theirs.
+
+    `transfer_mw` caps what each open device may pick up on its bus side and on its line side.
+    """
     wiring, tables = network._wiring, network._tables
     site_ends = np.zeros(0, np.int64) if site_ends is None else site_ends
     devices, sites, sources = len(device_model), len(site_ends), len(wiring.source_bus)
@@ -116,10 +134,10 @@ def build_layout(
         fixed[:devices] = ~movable
     rates = branch_rates(tables["branches"], tables["types"])
 
-    bus_piece, branch_piece, sides = _pieces(wiring, np.concatenate([wiring.device_end, site_ends]))
+    bus_piece, branch_piece, sides = cut_at_slots(wiring, np.concatenate([wiring.device_end, site_ends]))
     faulty = branch_piece[rates.permanent_per_yr + rates.temporary_per_yr > 0]
     pieces = 1 + max(bus_piece.max(), branch_piece.max(), sides.max())
-    fed, exposed, protection = _exposure(pieces, sides[closed], model[closed], fixed[closed], models, faulty)
+    fed, exposed, protection = exposure(pieces, sides[closed], model[closed], fixed[closed], models, faulty)
     sides[~fed[sides].all(axis=1)] = 0
     piece_node, parent, subtree_end, node_block = _number(exposed, sides[closed])
     slot, slot_nodes, chord_start = _order_slots(piece_node[sides], closed, parent, node_block)
@@ -127,8 +145,8 @@ def build_layout(
     blocks = len(chord_start) - 1
     block_start = np.searchsorted(node_block, np.arange(blocks + 1))
     load_node = piece_node[bus_piece[wiring.load_bus]]
-    load_mw = sum_rows(load_node, tables["loads"]["p_mw"].to_numpy(float), len(parent))
-    ties = _ties(network, slot, slot_nodes, parent, subtree_end, node_block, load_mw)
+    load_mw = sum_rows(load_node, mean_mw(tables["loads"]), len(parent))
+    ties = _ties(network, slot, piece_node[sides], transfer_mw, parent, subtree_end, node_block, load_mw)
     plan = np.zeros(len(slot_nodes), np.int32)
     plan[slot] = model
     entries = np.bincount(node_block[1:][parent[1:] == 0], minlength=blocks)
@@ -148,7 +166,7 @@ def build_layout(
     )
 
 
-def _pieces(wiring: Wiring, slot_end: Ints) -> tuple[Ints, Ints, Ints]:
+def cut_at_slots(wiring: Wiring, slot_end: Ints) -> tuple[Ints, Ints, Ints]:
     """Cut the network at the slots. Returns the piece of each bus, of each branch, and on both sides of
     each slot. Piece 0 is the supply, and a slot for each source follows those of `slot_end`.
     """
@@ -167,7 +185,7 @@ def _pieces(wiring: Wiring, slot_end: Ints) -> tuple[Ints, Ints, Ints]:
     return piece[1 : 1 + buses], piece[1 + buses : 1 + buses + branches], sides
 
 
-def _exposure(
+def exposure(
     pieces: int, sides: Ints, model: Ints, fixed: Bools, models: Models, faulty: Ints
 ) -> tuple[Bools, Bools, Ints]:
     """Which pieces are fed, which of those a fault can interrupt, and how many protective devices
@@ -220,7 +238,8 @@ def _order_slots(nodes: Ints, closed: Bools, parent: Ints, node_block: Ints) -> 
 def _ties(
     network: Network,
     slot: Ints,
-    slot_nodes: Ints,
+    sides: Ints,
+    transfer_mw: Floats | float,
     parent: Ints,
     subtree_end: Ints,
     node_block: Ints,
@@ -229,13 +248,13 @@ def _ties(
     rows = np.flatnonzero(network._wiring.device_open)
     devices = network._tables["devices"].iloc[rows]
     rank = np.argsort(np.argsort(devices["id"].to_numpy(object)))
-    near, far = slot_nodes[slot[rows]].ravel(), slot_nodes[slot[rows], ::-1].ravel()
+    near, far = sides[rows].ravel(), sides[rows, ::-1].ravel()
     block = node_block[near]
     far = np.where(node_block[far] == block, far, 0)
     junction = common_ancestors(parent, subtree_end, near, far)
     tops = 1 + np.flatnonzero(parent[1:] == 0)
     block_mw = sum_rows(node_block[tops], subtree_sums(parent, load_mw)[tops], node_block.max() + 2)
-    capacity_mw = np.repeat(devices["capacity_mw"].to_numpy(float), 2)
+    capacity_mw = np.fmin(np.repeat(devices["capacity_mw"].to_numpy(float), 2), np.ravel(transfer_mw))
     capacity_mw = np.where(capacity_mw < block_mw[block], capacity_mw, np.inf)
     order = np.lexsort((junction, block))
     order = order[near[order] > 0]

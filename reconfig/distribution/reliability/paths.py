@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
+from reconfig.distribution.rates import Rates
 from reconfig.distribution.reliability import general, heads, linear
 from reconfig.distribution.reliability.channels import Channels
 from reconfig.distribution.reliability.curves import tabulate
 from reconfig.distribution.reliability.devices import Models
 from reconfig.distribution.reliability.jobs import Jobs
-from reconfig.distribution.reliability.layout import Layout, sum_rows
+from reconfig.distribution.reliability.layout import Contents, Graph, Layout, sum_rows
 from reconfig.distribution.reliability.restoration import Restoration
 from reconfig.distribution.reliability.trees import path_sums, subtree_sums
 from reconfig.distribution.reliability.zones import Zones
@@ -34,33 +35,49 @@ def layer_values(models: Models, channels: Channels, repair_h: Floats) -> Floats
     return np.array([tabulate(channels.curves, repair_h, time_h, channels.race) for time_h in times_h])
 
 
+class Layered(NamedTuple):
+    sums: linear.Sums
+    layers: Floats  # [layer, repair class, channel]
+    repair_class: Ints  # by branch
+
+
+def layered_sums(contents: Contents, parent: Ints, models: Models, channels: Channels) -> Layered:
+    """What the linear kernel needs, summed over the subtrees of `parent`."""
+    rates = contents.rates
+    repair_h, repair_class = np.unique(np.nan_to_num(rates.repair_time_h), return_inverse=True)
+    layers = np.diff(layer_values(models, channels, repair_h), axis=0, prepend=0)
+    device = np.diff(layer_values(models, channels, models.repair_time_h), axis=0, prepend=0)
+    device = device.transpose(0, 2, 1).copy() * models.failure_rate_per_yr
+
+    def below(rows: Floats, node: Ints = contents.branch_node) -> Floats:
+        return subtree_sums(parent, sum_rows(node, rows, len(parent))).T.copy()
+
+    def layered(rate: Floats) -> Floats:
+        return np.array([below(rate[:, None] * layer[repair_class]) for layer in layers])
+
+    permanent = layered(rates.permanent_per_yr)
+    temporary = layered(rates.temporary_per_yr) if rates.temporary_per_yr.any() else permanent[:0]
+    sums = linear.Sums(
+        below(channels.weights, contents.load_node),
+        permanent,
+        temporary,
+        device,
+        np.logical_or.reduce([table.any(axis=2) for table in (permanent, temporary, device) if len(table)]),
+        below(rates.temporary_per_yr),
+        channels.reclosing,
+    )
+    return Layered(sums, layers, repair_class)
+
+
+def linear_work(nodes: int) -> tuple[Ints, heads.Devices, heads.Heads, Floats]:
+    return np.zeros(MOST_CHANGES, np.int64), *heads.scratch(nodes), np.zeros(nodes)
+
+
 class LinearPath:
     def __init__(self, layout: Layout, models: Models, channels: Channels) -> None:
         self._layout, self._models = layout, models
-        parent, rates = layout.graph.parent, layout.rates
-        repair_h, self._repair_class = np.unique(np.nan_to_num(rates.repair_time_h), return_inverse=True)
-        self._layers = np.diff(layer_values(models, channels, repair_h), axis=0, prepend=0)
-        device = np.diff(layer_values(models, channels, models.repair_time_h), axis=0, prepend=0)
-        device = device.transpose(0, 2, 1).copy() * models.failure_rate_per_yr
-
-        def below(per_branch: Floats) -> Floats:
-            return subtree_sums(parent, sum_rows(layout.branch_node, per_branch, len(parent))).T.copy()
-
-        def layered(rate: Floats) -> Floats:
-            return np.array([below(rate[:, None] * layer[self._repair_class]) for layer in self._layers])
-
-        permanent = layered(rates.permanent_per_yr)
-        temporary = layered(rates.temporary_per_yr) if rates.temporary_per_yr.any() else permanent[:0]
-        self._sums = linear.Sums(
-            subtree_sums(parent, layout.at_nodes(channels.weights)).T.copy(),
-            permanent,
-            temporary,
-            device,
-            np.logical_or.reduce(
-                [table.any(axis=2) for table in (permanent, temporary, device) if len(table)]
-            ),
-            below(rates.temporary_per_yr),
-            channels.reclosing,
+        self._sums, self._layers, self._repair_class = layered_sums(
+            layout.contents, layout.graph.parent, models, channels
         )
         self._no_detail = linear.Detail.sized(0, 0, 0)
         self._work: dict[int, tuple[Ints, heads.Devices, heads.Heads, Floats]] = {}
@@ -70,8 +87,7 @@ class LinearPath:
     ) -> None:
         graph = self._layout.graph
         if worker not in self._work:
-            nodes = len(graph.parent)
-            self._work[worker] = (np.zeros(MOST_CHANGES, np.int64), *heads.scratch(nodes), np.zeros(nodes))
+            self._work[worker] = linear_work(len(graph.parent))
         work = self._work[worker]
         linear.score_jobs(
             graph, self._models, self._sums, plans, jobs, *work, detail or self._no_detail, totals
@@ -105,28 +121,48 @@ def _denoised(values: Floats, scale: Floats) -> Floats:
     return np.where(values > 1e-14 * scale, values, 0.0)
 
 
+def failing_branches(contents: Contents) -> Ints:
+    """The branches whose faults can interrupt a load, in the order of their nodes."""
+    rates, node = contents.rates, contents.branch_node
+    rows = np.flatnonzero((rates.permanent_per_yr + rates.temporary_per_yr > 0) & (node > 0))
+    return rows[np.argsort(node[rows], kind="stable")]
+
+
 class GeneralPath:
-    def __init__(self, layout: Layout, models: Models, channels: Channels) -> None:
-        self._layout, self._models, self._channels = layout, models, channels
-        rates, node = layout.rates, layout.branch_node
-        rows = np.flatnonzero((rates.permanent_per_yr + rates.temporary_per_yr > 0) & (node > 0))
-        self._rows = rows = rows[np.argsort(node[rows], kind="stable")]
+    def __init__(
+        self,
+        graph: Graph,
+        rates: Rates,
+        rows: Ints,
+        node: Ints,
+        weight: Floats,
+        models: Models,
+        channels: Channels,
+    ) -> None:
+        """The faults are those of branches `rows`, at `node`, which must rise. `weight` is [node, channel]."""
+        self._graph, self._models, self._channels = graph, models, channels
+        self._rows, self._branches = rows, len(rates.repair_time_h)
         self._faults = general.Faults(
-            np.searchsorted(node[rows], layout.graph.block_start),
-            node[rows],
+            np.searchsorted(node, graph.block_start),
+            node,
             rates.permanent_per_yr[rows],
             rates.temporary_per_yr[rows],
             rates.repair_time_h[rows],
-            layout.at_nodes(channels.weights),
+            weight,
             channels.reclosing,
             channels.curves,
             channels.race,
         )
         self._work: dict[int, tuple[Zones, Restoration, general.Work]] = {}
 
+    @classmethod
+    def of(cls, layout: Layout, models: Models, channels: Channels) -> GeneralPath:
+        rows, weight = failing_branches(layout.contents), layout.at_nodes(channels.weights)
+        return cls(layout.graph, layout.rates, rows, layout.branch_node[rows], weight, models, channels)
+
     def _new_work(self) -> tuple[Zones, Restoration, general.Work]:
         nodes, channels = self._faults.weight.shape
-        slots, ties = len(self._layout.plan), len(self._layout.graph.tie_slot)
+        slots, ties = len(self._graph.slot_nodes), len(self._graph.tie_slot)
         levels = len(self._models.level_time_h)
         work = general.Work.sized(nodes + 1, slots, len(self._rows), levels, channels, MOST_CHANGES)
         return Zones.sized(nodes + 1, slots, ties), Restoration.sized(nodes + 1, ties), work
@@ -137,16 +173,17 @@ class GeneralPath:
         if self._channels.mean_curves is None:
             self._run(plans, jobs, self._work[worker], totals, np.zeros((0, 0, 0)))
             return
-        starts = self._layout.graph.block_start
-        width = int(np.diff(starts)[jobs.block].max())
+        starts = self._graph.block_start
+        width = int(np.diff(starts)[jobs.block].max(initial=1))
         chunk = max(1, 100_000 // width)
         for first in range(0, len(totals), chunk):
             part = slice(first, first + chunk)
             traces = np.zeros((len(totals[part]), width, 2))
             self._run(plans, jobs.part(part), self._work[worker], totals[part], traces)
-            cost = self._channels.mean_duration_cost(traces[..., 0].ravel(), traces[..., 1].ravel())
-            nodes = np.minimum(starts[jobs.block[part], None] + np.arange(width), starts[-1] - 1)
-            totals[part] += (cost.reshape(len(traces), width, -1) * self._faults.weight[nodes]).sum(axis=1)
+            job, node = np.nonzero(traces[..., 0])
+            cost = self._channels.mean_duration_cost(traces[job, node, 0], traces[job, node, 1])
+            weight = self._faults.weight[starts[jobs.block[part]][job] + node]
+            totals[part] += sum_rows(job, cost * weight, len(traces))
 
     def _run(
         self,
@@ -156,12 +193,13 @@ class GeneralPath:
         totals: Floats,
         traces: Floats,
     ) -> None:
-        general.score_jobs(self._layout.graph, self._models, self._faults, plans, jobs, *work, totals, traces)
+        general.score_jobs(self._graph, self._models, self._faults, plans, jobs, *work, totals, traces)
 
     def details(self, plan: Ints, blocks: Ints) -> Details:
         scratch = self._new_work()
         work, channels = scratch[2], len(self._channels.index)
         totals = np.zeros((len(blocks), channels))
         self._run(plan[None], Jobs.whole(1, blocks), scratch, totals, np.zeros((0, 0, 0)))
-        branch_share = sum_rows(self._rows, work.fault_share, len(self._layout.branch_node))
-        return Details(work.hit[:-1], branch_share, work.device_share)
+        return Details(
+            work.hit[:-1], sum_rows(self._rows, work.fault_share, self._branches), work.device_share
+        )

@@ -1,7 +1,8 @@
-"""The `evaluate` study: indices by load point, feeder and system, and what causes them."""
+"""Reliability indices by load point, feeder and system, and what causes them."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from reconfig.core.arrays import Floats
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.outcome import Outcome, run_record
+from reconfig.distribution.demand import HOURS_PER_YEAR, mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability import curves
 from reconfig.distribution.reliability.channels import INDICES, Conventions, build_channels
@@ -17,18 +19,19 @@ from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.evaluator import Evaluator
 from reconfig.distribution.reliability.layout import build_layout
 
-_HOURS_PER_YEAR = 8760
 _BUILT_IN_DAMAGE = (
     "Interruption costs are illustrative: the case has no damage table, so Ontario Hydro's curves "
     "(US$, 1989) are used."
 )
 
 
-def evaluate_network(network: Network, conventions: Conventions, *, linear: bool = True) -> Outcome:
-    """With `linear` off, every block takes the general kernel."""
+def evaluate_network(
+    network: Network, conventions: Conventions, *, linear: bool = True, transfer_mw: Floats | float = math.inf
+) -> Outcome:
+    """With `linear` off, every block takes the general kernel. `transfer_mw` is as for `build_layout`."""
     started_s = study_clock_s()
     models, device_model = device_models(network._tables["devices"])
-    layout = build_layout(network, models, device_model)
+    layout = build_layout(network, models, device_model, transfer_mw=transfer_mw)
     channels = build_channels(network, conventions)
     evaluator = Evaluator(layout, models, channels, linear=linear)
     node_hit, branch_share, slot_share = evaluator.details(layout.plan)
@@ -112,7 +115,7 @@ def _load_table(network: Network, feeder: np.ndarray, hit: Floats, cost: Floats)
             "outage_h_per_yr": hit[:, 1],
             "mean_duration_h": _ratio(hit[:, 1], hit[:, 0]),
             "momentary_per_yr": hit[:, 2],
-            "eens_mwh": loads["p_mw"] * hit[:, 1],
+            "eens_mwh": mean_mw(loads) * hit[:, 1],
             "interruption_cost": cost,
         }
     )
@@ -121,7 +124,7 @@ def _load_table(network: Network, feeder: np.ndarray, hit: Floats, cost: Floats)
 def _indices(loads: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
     """The IEEE 1366 indices of each group of load points."""
     per_customer = loads[["interruptions_per_yr", "outage_h_per_yr", "momentary_per_yr"]]
-    extensive = loads[["customers", "p_mw", "eens_mwh", "interruption_cost"]]
+    extensive = loads[["customers", "p_mw", "eens_mwh", "interruption_cost"]].assign(p_mw=mean_mw(loads))
     sums = per_customer.mul(loads["customers"], axis=0).join(extensive).groupby(groups, sort=False).sum()
     customers, count, hours = (sums[name].to_numpy() for name in ("customers", *per_customer.columns[:2]))
     return pd.DataFrame(
@@ -130,7 +133,7 @@ def _indices(loads: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
             "saidi_h": _ratio(hours, customers),
             "caidi_h": _ratio(hours, count),
             "maifi": _ratio(sums["momentary_per_yr"].to_numpy(), customers),
-            "asai": 1 - _ratio(hours, customers) / _HOURS_PER_YEAR,
+            "asai": 1 - _ratio(hours, customers) / HOURS_PER_YEAR,
             "eens_mwh": sums["eens_mwh"],
             "aens_kwh": _ratio(1000 * sums["eens_mwh"].to_numpy(), customers),
             "interruption_cost": sums["interruption_cost"],

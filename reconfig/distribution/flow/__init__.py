@@ -1,0 +1,1 @@
+"""The radial power flow: losses, voltages and loading."""
