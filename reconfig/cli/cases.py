@@ -21,7 +21,9 @@ def cases(as_json: Json = False) -> None:
         print(json.dumps({"format": 1, "study": "cases", "status": "done", "tables": {"cases": rows}}))
         return
     for row in rows:
-        print(f"{row['name']:<12}{row['description']}\n{'':<12}variants: {row['variants']}")
+        print(f"{row['name']:<12}{row['description']}")
+        if row["variants"]:
+            print(f"{'':<12}variants: {row['variants']}")
     print("\nA variant follows the name after a colon, as in rbts-bus2:E or rbts-bus2:E:cables.")
 
 

@@ -33,6 +33,8 @@ def read_bundled(name: str) -> Network:
     """Read a name such as `rbts-bus2`, `rbts-bus2:B` or `rbts-bus2:E:cables`."""
     base, *asked = name.lower().split(":")
     offered = {variant.lower(): variant for variant in index()["cases"][base]["variants"]}
+    if asked and not offered:
+        raise InputError(f'{base} has no variants. Leave out ":{asked[0]}".')
     if unknown := [variant for variant in asked if variant not in offered]:
         raise InputError(f'{base} has no variant "{unknown[0]}". It has: {", ".join(offered.values())}.')
     variants = [index()["variants"][offered[variant]] for variant in asked]
