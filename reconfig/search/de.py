@@ -6,7 +6,6 @@ of the weights and crossover rates that succeeded. Whole genes stay real and are
 
 from __future__ import annotations
 
-
 import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints

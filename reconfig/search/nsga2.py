@@ -6,7 +6,6 @@ infeasible plans the one nearer the limits wins. The answer is `best.front`, whi
 
 from __future__ import annotations
 
-
 import numpy as np
 from deap import tools
 

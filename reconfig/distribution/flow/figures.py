@@ -41,7 +41,8 @@ def flow_figures(network: Network) -> FlowFigures:
     if len(flow.diverged):
         message = (
             f"The power flow diverges on the feeder of branch {some(list(wiring.branches[flow.diverged]))}, "
-            "so there are no losses or voltages. It cannot carry its load: check kv and the units of p_mw and r_ohm."
+            "so there are no losses or voltages. It cannot carry its load: check kv, and the units of p_mw "
+            "and r_ohm."
         )
         return _without("diverged", message)
 

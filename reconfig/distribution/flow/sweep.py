@@ -11,7 +11,7 @@ from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import kernel, step
 from reconfig.distribution.flow.circuit import Phasors
 
-TOLERANCE_PU = 1e-10
+_TOLERANCE_PU = 1e-10
 _MOST_SWEEPS = 300  # enough for a load within about 0.1 % of the most that a feeder can carry
 _COLLAPSED_PU = 0.1
 LOSS, VIOLATION, DIVERGED = range(3)
@@ -49,7 +49,7 @@ def squared(phasor: complex) -> float:
 def solve(
     parent: Ints, start: int, stop: int, source_pu: float, work: Work, level: int, tolerance_pu: float
 ) -> float:
-    """Sweep one block from the voltages that `work` holds. Returns its loss in MW; infinity if it diverges."""
+    """Sweep one block from the voltages that `work` holds. Returns its loss in MW, or infinity."""
     z_pu, demand_mva = work.z_pu, work.demand_mva
     voltage, current = work.voltage_pu[level], work.current_pu[level]
     voltage[0] = source_pu
@@ -75,31 +75,40 @@ def solve(
     return math.inf
 
 
+@step
+def score_block(
+    start: int, stop: int, node: Ints, parent: Ints, edge: Ints, data: Data, work: Work, tolerance_pu: float
+) -> tuple[float, float, int]:
+    """Its mean loss in kW, its sum of violations, and at how many levels it diverges."""
+    loss_kw = violation = 0.0
+    diverged = 0
+    for level in range(len(data.loss_weights) if start < stop else 0):
+        for at in range(start, stop):
+            work.z_pu[at], work.demand_mva[at] = data.z_pu[edge[at]], data.demand_mva[level, node[at]]
+        loss_mw = solve(parent, start, stop, data.source_pu[edge[start]], work, level, tolerance_pu)
+        if loss_mw == math.inf:
+            diverged += 1
+            continue
+        loss_kw += data.loss_weights[level] * loss_mw
+        for at in range(start, stop):
+            square = squared(work.voltage_pu[level, at])
+            if not data.vmin_pu**2 <= square <= data.vmax_pu**2:
+                violation += max(data.vmin_pu - math.sqrt(square), math.sqrt(square) - data.vmax_pu)
+            square, most = squared(work.current_pu[level, at]), data.most_current_pu[edge[at]]
+            if square > most * most:
+                violation += math.sqrt(square) / most - 1
+    return loss_kw, violation, diverged
+
+
 @kernel
 def score_blocks(
     block_start: Ints, node: Ints, parent: Ints, edge: Ints, data: Data, work: Work, totals: Floats
 ) -> None:
-    """Each block's mean loss in kW, its sum of violations, and at how many levels it diverges.
-
-    Every flow starts flat, so a state's figures do not depend on what was scored before.
-    """
+    """Every flow starts flat, so a state's figures do not depend on what was scored before."""
     for block in range(len(totals)):
         start, stop = block_start[block], block_start[block + 1]
-        for level in range(len(data.loss_weights) if start < stop else 0):
-            source_pu = data.source_pu[edge[start]]
+        for level in range(len(data.loss_weights)):
             for at in range(start, stop):
-                work.z_pu[at], work.demand_mva[at] = data.z_pu[edge[at]], data.demand_mva[level, node[at]]
-                work.voltage_pu[level, at] = source_pu
-            loss_mw = solve(parent, start, stop, source_pu, work, level, TOLERANCE_PU)
-            if loss_mw == math.inf:
-                totals[block, DIVERGED] += 1
-                continue
-            totals[block, LOSS] += data.loss_weights[level] * loss_mw
-            for at in range(start, stop):
-                square = squared(work.voltage_pu[level, at])
-                if not data.vmin_pu**2 <= square <= data.vmax_pu**2:
-                    vm_pu = math.sqrt(square)
-                    totals[block, VIOLATION] += max(data.vmin_pu - vm_pu, vm_pu - data.vmax_pu)
-                square, most = squared(work.current_pu[level, at]), data.most_current_pu[edge[at]]
-                if square > most * most:
-                    totals[block, VIOLATION] += math.sqrt(square) / most - 1
+                work.voltage_pu[level, at] = data.source_pu[edge[start]]
+        figures = score_block(start, stop, node, parent, edge, data, work, _TOLERANCE_PU)
+        totals[block, LOSS], totals[block, VIOLATION], totals[block, DIVERGED] = figures

@@ -139,7 +139,7 @@ class GeneralPath:
         models: Models,
         channels: Channels,
     ) -> None:
-        """The faults are those of branches `rows`, at `node`, which must rise. `weight` is [node, channel]."""
+        """The faults are those of branches `rows`, at a rising `node`. `weight` is [node, channel]."""
         self._graph, self._models, self._channels = graph, models, channels
         self._rows, self._branches = rows, len(rates.repair_time_h)
         self._faults = general.Faults(

@@ -35,16 +35,19 @@ class Slots(NamedTuple):
     bus_piece: Ints
     branch_piece: Ints
     sides: Ints
+    branch: Ints  # of the devices and sites
     model: Ints
     is_open: Bools
 
     @classmethod
     def of(cls, network: Network, device_model: Ints, site_ends: Ints) -> Slots:
         wiring = network._wiring
-        cut = cut_at_slots(wiring, np.concatenate([wiring.device_end, site_ends]))
+        ends = np.concatenate([wiring.device_end, site_ends])
         added = np.repeat([EMPTY, SOURCE], [len(site_ends), len(wiring.source_bus)])
         is_open = np.append(wiring.device_open, np.zeros(len(added), bool))
-        return cls(*cut, np.append(device_model, added).astype(np.int64), is_open)
+        return cls(
+            *cut_at_slots(wiring, ends), ends // 2, np.append(device_model, added).astype(np.int64), is_open
+        )
 
     @property
     def pieces(self) -> int:

@@ -39,7 +39,7 @@ class Topology:
     """Its edges, or *switches*, are the switchable slots that lie on some loop."""
 
     def __init__(self, network: Network, slots: Slots, switchable: Bools) -> None:
-        self._dead = slots.dead()
+        self.network, self.slots, self._dead = network, slots, slots.dead()
         self._build(slots, switchable)
         if self._spare_sides.size:
             is_open = slots.is_open.copy()
@@ -80,17 +80,17 @@ class Topology:
         self._spare_sides = csr_array(
             (np.ones(len(switch)), (switch, self.mesh.ends[switch, side])), shape=shape
         )
-        self.at_spare: Bools = self._dead[sides].any(axis=1)
+        self._at_spare: Bools = self._dead[sides].any(axis=1)
         self.spares = len(np.unique(self._spare_sides.indices))
 
     def opened(self, plans: Ints) -> Bools:
         """The switches that really stand open: those of the plans, and those to idle spares."""
         is_open = plans.astype(bool)
         if self.spares:
-            sides, near = self._spare_sides[self.at_spare], is_open[:, self.at_spare]
+            sides, near = self._spare_sides[self._at_spare], is_open[:, self._at_spare]
             while (idle := ((~near @ sides == 1) @ sides.T > 0) & ~near).any():
                 near |= idle
-            is_open[:, self.at_spare] = near
+            is_open[:, self._at_spare] = near
         return is_open
 
     def unfed(self, is_open: Bools) -> Bools:
