@@ -13,8 +13,10 @@ from reconfig.core.version import __version__
 if TYPE_CHECKING:
     from reconfig.api.cases import cases, check, convert, load, template
     from reconfig.api.evaluate import evaluate
+    from reconfig.api.optimize import optimize
     from reconfig.api.place import place
     from reconfig.core.errors import InputError, Issue
+    from reconfig.core.progress import show_progress
     from reconfig.distribution.network import Network
     from reconfig.result import Result
 
@@ -29,7 +31,9 @@ __all__ = [
     "convert",
     "evaluate",
     "load",
+    "optimize",
     "place",
+    "show_progress",
     "template",
 ]
 
@@ -39,7 +43,9 @@ _HOMES = {
     "Network": "distribution.network",
     "Result": "result",
     "evaluate": "api.evaluate",
+    "optimize": "api.optimize",
     "place": "api.place",
+    "show_progress": "core.progress",
 }
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from reconfig.api.cases import Case, load
+from reconfig.api.start import load_start
 from reconfig.core.errors import require_number
 from reconfig.distribution.schema import split_kinds
 from reconfig.result import Result
@@ -31,6 +32,10 @@ def place(
     gap: float = 1e-6,
     evaluations: int | None = None,
     time_limit: float | None = None,
+    iterations: int | None = None,
+    keep: int = 1,
+    start: Case | Result | None = None,
+    tuning: Mapping[str, Any] | str | None = None,
     amend: Callable[[Any], object] | None = None,
     seed: int = 1,
     jobs: int | None = None,
@@ -54,12 +59,17 @@ def place(
         fuses_anywhere: lift the rule that fuses go only on laterals.
         curve: add the table `curve`, the best plan at each budget up to that of the answer.
         curve_points: the most budgets to solve for it. The tree program gives them all.
-        solver: "auto", "milp", "tabu", "dp" or "exhaustive".
+        solver: "auto", "milp", "dp", "exhaustive", "tabu", "es", "de", or "nsga2", which adds the table
+            `front`.
         gap: the MILP stops once it has proved this relative gap.
         evaluations: cap on the plans scored.
         time_limit: seconds. By default 50, and none for "dp" and "exhaustive".
+        iterations: make so many steps of tabu search, or generations.
+        keep: above 1, adds the table `best` with so many of the best distinct plans.
+        start: a plan of your own to start from: the case with its devices changed, or an earlier result.
+        tuning: settings of the solver, such as `{"population": 40}` or `"population=40"`.
         amend: called with the Pyomo model before it is solved, to add constraints or fix variables.
-        seed: of the tabu search.
+        seed: of the random choices.
         jobs: cores to use; by default all. The answer does not depend on it.
         durations, cost_form, momentary_min: as for `evaluate`.
 
@@ -70,6 +80,7 @@ def place(
     from reconfig.distribution.placement.request import Request
     from reconfig.distribution.placement.study import place_devices
     from reconfig.distribution.reliability.channels import Conventions
+    from reconfig.search.tuning import Tuning
 
     request = Request(
         minimize=minimize,
@@ -89,8 +100,10 @@ def place(
         time_limit=time_limit,
         curve=curve,
         curve_points=curve_points,
+        keep=keep,
+        tuning=Tuning.of(tuning, iterations),
     )
     conventions = Conventions(durations, cost_form, momentary_min)
     require_number("seed", seed, whole=True)
     require_number("jobs", jobs, least=1, whole=True)
-    return Result._of(place_devices(load(case), request, conventions, seed, jobs, amend))
+    return Result._of(place_devices(load(case), request, conventions, seed, jobs, amend, load_start(start)))

@@ -24,3 +24,8 @@ CostForm = Annotated[
     str, option("The duration at which interruptions are priced.", "per-fault|mean-duration")
 ]
 Momentary = Annotated[float, option("An interruption this short is momentary.", "MINUTES")]
+Evaluations = Annotated[int | None, option("Cap on the plans scored.", "N")]
+Iterations = Annotated[int | None, option("Make so many steps of tabu search, or generations.", "N")]
+Keep = Annotated[int, option("List so many of the best distinct plans.", "N")]
+Start = Annotated[str | None, option("Start from this changed case, or earlier result.", "CASE")]
+Tuning = Annotated[str | None, option("Settings of the solver, such as population=40.", "KEY=VALUE,...")]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from reconfig.core.errors import InputError
+from reconfig.core.progress import show_progress
 
 if TYPE_CHECKING:
     from reconfig.result import Result
@@ -28,36 +28,13 @@ def clear_errors() -> Iterator[None]:
         raise typer.Exit(BAD_INPUT) from None
 
 
-@contextmanager
-def _progress() -> Iterator[None]:
-    """On a terminal, show the stage that the study has reached."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-
-    with Console(stderr=True).status("reading the case") as status:
-
-        class Show(logging.Handler):
-            def emit(self, record: logging.LogRecord) -> None:
-                status.update(record.getMessage())
-
-        log, handler = logging.getLogger("reconfig"), Show()
-        log.setLevel(logging.INFO)
-        log.addHandler(handler)
-        try:
-            yield
-        finally:
-            log.removeHandler(handler)
-
-
 def run_study(study: Callable[[], Result], case: str, as_json: bool, out: Path | None) -> None:
     with clear_errors():
         if out is not None:
             from reconfig.formats.results import check_destination
 
             check_destination(out.expanduser(), Path(case).expanduser())
-        with _progress():
+        with show_progress():
             result = study()
         try:
             if out is not None:

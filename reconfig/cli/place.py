@@ -6,7 +6,21 @@ from typing import Annotated
 import typer
 
 import reconfig
-from reconfig.cli.options import Case, CostForm, Durations, Jobs, Json, Momentary, Seed, option
+from reconfig.cli.options import (
+    Case,
+    CostForm,
+    Durations,
+    Evaluations,
+    Iterations,
+    Jobs,
+    Json,
+    Keep,
+    Momentary,
+    Seed,
+    Start,
+    Tuning,
+    option,
+)
 from reconfig.cli.output import run_study
 
 
@@ -34,10 +48,14 @@ def place(
         bool, typer.Option("--curve", help="Also give the best plan at each smaller budget.")
     ] = False,
     curve_points: Annotated[int, option("Most budgets to solve for the curve.", "N")] = 25,
-    solver: Annotated[str, option("How to search.", "auto|milp|tabu|dp|exhaustive")] = "auto",
+    solver: Annotated[str, option("How to search.", "auto|milp|dp|exhaustive|tabu|es|de|nsga2")] = "auto",
     gap: Annotated[float, option("Stop once this relative gap is proved.", "FRACTION")] = 1e-6,
-    evaluations: Annotated[int | None, option("Cap on the plans scored.", "N")] = None,
+    evaluations: Evaluations = None,
     time_limit: Annotated[float | None, option("Default: 50; none for dp and exhaustive.", "SECONDS")] = None,
+    iterations: Iterations = None,
+    keep: Keep = 1,
+    start: Start = None,
+    tuning: Tuning = None,
     durations: Durations = "fixed",
     cost_form: CostForm = "per-fault",
     momentary_min: Momentary = 5.0,

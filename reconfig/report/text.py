@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import textwrap
+
 import pandas as pd
 
 from reconfig.core.outcome import Outcome
@@ -18,6 +20,10 @@ _SOLVERS = {
     "milp": "the MILP",
     "milp+tabu": "the MILP and tabu search",
     "tabu": "tabu search",
+    "es": "an evolution strategy",
+    "de": "differential evolution",
+    "cma": "CMA-ES",
+    "nsga2": "NSGA-II",
     "auto": "search",
     "dp": "the tree program",
     "exhaustive": "trying every plan",
@@ -31,7 +37,9 @@ _MOST_ROWS = 60
 
 
 def describe(outcome: Outcome) -> str:
-    sections = {"check": _check, "evaluate": _evaluate, "place": _place}[outcome.study](outcome)
+    sections = {"check": _check, "evaluate": _evaluate, "place": _place, "optimize": _optimize}[
+        outcome.study
+    ](outcome)
     return "\n\n".join("\n".join(section) for section in sections if section)
 
 
@@ -125,6 +133,8 @@ def _place(outcome: Outcome) -> list[list[str]]:
         table(rows, "<>>><"),
         _payback(outcome),
         _curve(outcome, index),
+        _plans(outcome, index, "front", "Objective against price"),
+        _plans(outcome, index, "best", "The best plans found"),
     ]
 
 
@@ -210,3 +220,57 @@ def _curve(outcome: Outcome, index: str) -> list[str]:
         ]
         rows.append([money(row.budget), str(row.changes), *figures, proof])
     return ["Benefit against budget", *table(rows, ">>>>>><"), *_rest(curve, _MOST_ROWS, "curve")]
+
+
+def _plans(outcome: Outcome, index: str, name: str, title: str) -> list[str]:
+    if name not in outcome.tables:
+        return []
+    plans, rows = outcome.tables[name], [["Price", "Changes", "Objective", "SAIDI h", "SAIFI", "Plan"]]
+    shown = _sample(plans, name)
+    for row in shown.itertuples():
+        figures = [index_value(index, row.objective), number(row.saidi_h), number(row.saifi)]
+        rows.append(
+            [
+                money(row.price),
+                str(row.changes),
+                *figures,
+                textwrap.shorten(row.plan, 100, placeholder=" ..."),
+            ]
+        )
+    return [title, *table(rows, ">>>>><"), *_rest(plans, len(shown), name)]
+
+
+def _sample(frame: pd.DataFrame, name: str, most: int = 20) -> pd.DataFrame:
+    """The first rows of a table, or of a front some from end to end."""
+    if name != "front" or len(frame) <= most:
+        return frame.head(most)
+    return frame.iloc[[row * (len(frame) - 1) // (most - 1) for row in range(most)]]
+
+
+def _optimize(outcome: Outcome) -> list[list[str]]:
+    run, tables = outcome.run, outcome.tables
+    if outcome.status == "infeasible":
+        return [["Nothing feasible", outcome.warnings[0]]]
+    how = f"by {_SOLVERS[run['solver']]} in {counted(run['evaluations'], 'evaluation')}"
+    how += f", {_STOPS[run['stopped_by']]}" if run["stopped_by"] in _STOPS else ""
+    first = outcome.before.get("objective")
+    title = f"Objective {outcome.summary['objective']:.7g}" + ("" if first is None else f", from {first:.7g}")
+    values = [[row.name, _figure(row.value)] for row in tables["variables"].head(_MOST_ROWS).itertuples()]
+    sections = [
+        [
+            title,
+            f"Proved optimal {how}." if outcome.status == "optimal" else f"Best found {how}. Not proved.",
+        ],
+        table(values, "<>") + _rest(tables["variables"], _MOST_ROWS, "variables"),
+    ]
+    for name, heading in (("front", "The front"), ("best", "The best found")):
+        if name in tables:
+            shown = _sample(tables[name], name).iloc[:, :10]
+            rows = [list(shown.columns), *([*map(_figure, row)] for row in shown.to_numpy())]
+            rest = [f"  ... {len(shown)} of {len(tables[name]):,} rows"] * (len(shown) < len(tables[name]))
+            sections.append([heading, *table(rows, ">" * len(rows[0])), *rest])
+    return sections
+
+
+def _figure(value: float) -> str:
+    return f"{value:.0f}" if value == round(value) and abs(value) <= 1e15 else f"{value:.7g}"

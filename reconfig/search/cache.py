@@ -19,8 +19,9 @@ class Cache:
         self.best, self.stop, self.capacity = best, stop, capacity
         self._rows: dict[int, int] = {}
         self._scores = np.empty((1_024, len(best.score)))
+        self._whole = np.uint8 if best.problem.sizes.max(initial=0) <= 256 else np.int64
         if np.isfinite(best.excess):
-            self._store(_keys(best.plan[None]), best.score[None])
+            self._store(self._keys(best.plan[None]), best.score[None])
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -29,7 +30,7 @@ class Cache:
         """A key and a score for each plan, or None if the cap on evaluations left some unscored."""
         if len(self._rows) + len(plans) > self.capacity:
             self._rows.clear()
-        keys, rows = _keys(plans), self._rows
+        keys, rows = self._keys(plans), self._rows
         new = {key: row for row, key in enumerate(keys) if key not in rows}
         if affordable := list(new)[self.stop.affordable(len(new))]:
             self._store(affordable, self.best.offer(plans[[new[key] for key in affordable]]))
@@ -44,8 +45,7 @@ class Cache:
         self._scores[first:last] = scores
         self._rows.update(zip(keys, range(first, last), strict=True))
 
-
-def _keys(plans: Plans) -> list[int]:
-    """64-bit hashes, since a plan can be long. Two of a full cache collide once in 200 million runs."""
-    plans = np.ascontiguousarray(plans, np.int32 if plans.dtype.kind in "biu" else float)
-    return list(map(hash, plans.view(f"V{plans.itemsize * plans.shape[1]}").ravel().tolist()))
+    def _keys(self, plans: Plans) -> list[int]:
+        """64-bit hashes, since a plan can be long. Two of a full cache collide once in 200 million runs."""
+        plans = np.ascontiguousarray(plans, self._whole if plans.dtype.kind in "biu" else float)
+        return list(map(hash, plans.view(f"V{plans.itemsize * plans.shape[1]}").ravel().tolist()))

@@ -6,7 +6,6 @@ of the weights and crossover rates that succeeded. Whole genes stay real and are
 
 from __future__ import annotations
 
-
 import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
@@ -51,13 +50,13 @@ def _trials(run: Evolution, parents: Floats, donors: Floats, crossover: Floats |
     if len(run.movable):
         # Differences cannot move a gene on which all agree, and a trial that rounds to its parent is wasted.
         rows = (run.snapped(trials) == run.snapped(parents)).all(axis=1) | (rng.random(size) < 0.2)
-        trials[rows] = run.stepped(trials[rows], 0.0, 0.2)
+        trials[rows] = run.stepped(trials[rows], 0.0)
     return trials
 
 
 def _others(rng: np.random.Generator, size: int, pools: list[int]) -> list[Ints]:
     """For each member, one index below each of `pools`, all different from it and from each other."""
-    taken = [np.arange(size)]
+    taken: list[Ints] = [np.arange(size)]
     for pool in pools:
         drawn = rng.integers(pool - len(taken), size=size)
         for earlier in np.sort(taken, axis=0):
@@ -79,7 +78,7 @@ class _Classic:
 
 class _Adaptive:
     def __init__(self, run: Evolution) -> None:
-        self.rng, self.lessons = run.rng, 0
+        self.rng, self.integer, self.lessons = run.rng, run.integer, 0
         self.memory = np.tile([run.tuning.weight or 0.5, run.tuning.crossover or 0.5], (_MEMORY, 1))
         self.archive = np.zeros((0, run.genes))
 
@@ -92,7 +91,11 @@ class _Adaptive:
         known = np.concatenate([vectors, self.archive])
         plus, minus = _others(rng, size, [size, len(known)])
         pull = vectors[leader] - vectors + vectors[plus] - known[minus]
-        return vectors + self.weight[:, None] * pull, self.crossover[:, None]
+        # Where neighboring whole values score unalike, a sum of differences misses the good ones. So half of
+        # the donors pass on the whole genes of another member as they are.
+        copied = (rng.random((size, 1)) < 0.5) & self.integer
+        donors = np.where(copied, vectors[plus], vectors + self.weight[:, None] * pull)
+        return donors, self.crossover[:, None]
 
     def learn(self, parents: Population, improved: Bools, places_gained: Ints) -> None:
         """Successes are weighted by rank, which also orders plans that break a limit."""

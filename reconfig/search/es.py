@@ -56,16 +56,16 @@ def _breed(run: Evolution, vectors: Floats, traits: Floats, count: int) -> tuple
     rng, genes = run.rng, run.genes
     mother, father = rng.integers(len(vectors), size=(2, count))
     father = np.where(rng.random(count) < 0.7, father, mother)
-    share: Floats = 1.0 * (rng.random((count, genes)) < 0.5)
+    share = (rng.random((count, genes)) < 0.5).astype(float)
     if len(run.real):  # half of the children lie between their parents, which follows a slanted valley
         share[: count // 2, run.real] = rng.uniform(-0.25, 1.25, (count // 2, 1))
     children = vectors[mother] + share * (vectors[father] - vectors[mother])
     traits = (traits[mother] + traits[father]) / 2
     traits[:, :-1] += rng.standard_normal((count, 1)) / math.sqrt(min(2 * genes, 16))
-    traits[:, :-1] += rng.standard_normal((count, genes)) / math.sqrt(2 * math.sqrt(genes)) / 2
+    traits[:, :-1] += rng.standard_normal((count, genes)) / math.sqrt(8 * math.sqrt(genes))
     traits[:, -1] += 0.4 * rng.standard_normal(count)
     # Whole genes keep a floor: steps that only ever reach the next value cannot leave a local optimum.
-    least = np.append(np.where(run.integer, 0.1, 1e-14), 0.5 / max(len(run.movable), 1))
+    least = np.append(np.where(run.integer, run.least_step, 1e-14), 0.5 / max(len(run.movable), 1))
     traits = np.clip(traits, np.log(least), math.log(0.5))
     steps, rate = np.exp(traits[:, :-1]), np.exp(traits[:, -1:])
     if len(run.real):

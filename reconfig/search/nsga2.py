@@ -6,12 +6,12 @@ infeasible plans the one nearer the limits wins. The answer is `best.front`, whi
 
 from __future__ import annotations
 
-
 import numpy as np
 from deap import tools
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import InputError
+from reconfig.search.best import Best
 from reconfig.search.population import Evolution, Population
 
 _SPREAD = 15  # the distribution index of crossover and mutation on real genes
@@ -61,7 +61,7 @@ class _Growth:
             return gained
         if self.calls % (1 + len(self.best.front) // 200):  # a long front is slow to read
             return False
-        points = np.array([found.score for found in self.best.front])[:, [0, self.best.against]]
+        points = _points(np.array([found.score for found in self.best.front]), self.best)
         if self.least and len(self.record):
             both = np.vstack([points, self.record])
             corner = both.max(axis=0) + 0.1 * np.ptp(both, axis=0)
@@ -71,6 +71,10 @@ class _Growth:
         if gained:
             self.record = points
         return gained
+
+
+def _points(scores: Floats, best: Best) -> Floats:
+    return np.column_stack([scores[:, 0], scores[:, best.against]])
 
 
 def _area(front: Floats, corner: Floats) -> float:
@@ -90,7 +94,7 @@ def _survivors(run: Evolution, pool: Population, size: int) -> Population:
     pool = pool.part(pool.distinct())
     pool = pool.part(pool.order())
     feasible = int((pool.merit[:, :2] == 0).all(axis=1).sum())
-    points = pool.scores[:feasible, [0, run.best.against]]
+    points = _points(pool.scores[:feasible], run.best)
     # Plans with equal figures would crowd out the rest of the front, so all but one wait their turn.
     first = np.sort(np.unique(points[:, 0] + 1j * points[:, 1], return_index=True)[1])
     rows: list[int] = []
@@ -108,7 +112,7 @@ def _tournament(rng: np.random.Generator, parents: int, count: int) -> Ints:
 
 
 def _breed(run: Evolution, vectors: Floats, count: int) -> Floats:
-    """Real genes get simulated binary crossover and polynomial mutation; whole ones are swapped and stepped."""
+    """Real genes get simulated binary crossover and polynomial mutation; whole ones swap and step."""
     rng, shape = run.rng, (count, run.genes)
     mother, father = (vectors[_tournament(rng, len(vectors), count)] for _ in range(2))
     usual = 0.9 if len(run.real) else 0.5
@@ -123,5 +127,5 @@ def _breed(run: Evolution, vectors: Floats, count: int) -> Floats:
         children = np.where(run.integer, children, blend + shift * mutated)
     if len(run.movable):
         rows = rng.random(count) < (0.5 if len(run.real) else 1.0)
-        children[rows] = run.stepped(children[rows], 1 / max(len(run.movable), 2), 0.2)
+        children[rows] = run.stepped(children[rows], 1 / max(len(run.movable), 2))
     return run.snapped(children)

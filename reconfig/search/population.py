@@ -28,10 +28,10 @@ class Population(NamedTuple):
     merit: Floats  # [member, 4], compared from the left: unscorable, excess, objective, tie break
 
     def part(self, which: Ints | Bools | slice) -> Population:
-        return Population(*(field[which] for field in self))
+        return Population._make(field[which] for field in self)
 
     def joined(self, other: Population) -> Population:
-        return Population(*map(np.concatenate, zip(self, other, strict=True)))
+        return Population._make(map(np.concatenate, zip(self, other, strict=True)))
 
     def order(self) -> Ints:
         """The members, best first."""
@@ -46,13 +46,13 @@ class Stall:
     """Counts the generations since a merit last fell by enough to matter."""
 
     def __init__(self) -> None:
-        self.generations = 0
+        self.generations, self.least = 0, 0.0  # `least` is the smallest fall of the objective that counts
         self._record = [math.inf] * 3
 
     def note(self, merit: Floats) -> int:
         self.generations += 1
-        for new, old in zip(merit.tolist(), self._record, strict=False):
-            if new < old and old - new > _GAIN * abs(new):
+        for new, old, least in zip(merit.tolist(), self._record, (0, 0, self.least), strict=False):
+            if new < old and old - new > max(_GAIN * abs(new), least):
                 self.generations, self._record = 0, merit[:3].tolist()
             if new != old:
                 break
@@ -76,11 +76,13 @@ class Evolution:
         self.count = (
             math.inf if len(self.real) else min(math.prod(int(span) + 1 for span in self.span), 10**18)
         )
+        self.least_step = 1.5 / np.maximum(self.span, 15)  # of a whole gene, as a share of its range
         self.generations = self._idle_generations = self._idle_vectors = 0
         self._stall = Stall()
         if not self.span.any():
-            if self.genes and not stop.reason:
-                best.offer(coding.decode(self.lower[None]))
+            only = coding.decode(self.lower[None])
+            if not stop.reason and (only[0] != best.plan).any():
+                best.offer(only)
             raise Finished("converged")
         self._cache = Cache(best, stop)
         # The cache starts with the best plan, which the coding may be unable to express.
@@ -100,6 +102,9 @@ class Evolution:
         if found is None:
             raise Finished("evaluations")
         self._idle_vectors += len(vectors)
+        if len(self.real) and not self.generations and len(finite := found[1][np.isfinite(found[1][:, 0]), 0]):
+            # A crawl toward an optimum of zero gains a like share for ever, so gains also need a scale.
+            self._stall.least = 1e-8 * float(np.quantile(finite, 0.25) - finite.min())
         return Population(vectors, *found, self._merit(found[1]))
 
     def next(self, vectors: Floats, gained: bool = False) -> Population:
@@ -168,10 +173,11 @@ class Evolution:
             vectors[0] = incumbent
         return vectors
 
-    def stepped(self, vectors: Floats, rate: Floats | float, size: Floats | float) -> Floats:
+    def stepped(self, vectors: Floats, rate: Floats | float, size: Floats | None = None) -> Floats:
         """Move at least one whole gene of each vector, and each other with chance `rate`.
 
-        Steps are geometric (Rudolph, 1994), with a mean near `size` times the gene's range.
+        Steps are geometric (Rudolph, 1994), with a mean near `size` times the gene's range; by default,
+        of any scale.
         """
         rng, count = self.rng, len(vectors)
         chosen = rng.random((count, len(self.movable))) < rate
@@ -180,7 +186,10 @@ class Evolution:
         row, gene = np.nonzero(chosen)
         gene = self.movable[gene]
         span, now = self.span[gene], np.rint(vectors[row, gene]).clip(self.lower[gene], self.upper[gene])
-        mean = np.broadcast_to(size, vectors.shape)[row, gene] * span
+        if size is None:
+            mean = span * 0.3 * (self.least_step[gene] / 0.3) ** rng.random(len(row))
+        else:
+            mean = span * size[row, gene]
         length = 1 + np.floor(rng.exponential(mean)) % span
         below, above = now - self.lower[gene], self.upper[gene] - now
         upward = np.where((below > 0) & (above > 0), rng.random(len(row)) < 0.5, above > 0)

@@ -13,11 +13,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.search.best import Best
 from reconfig.search.budgeted import Budgeted
 from reconfig.search.problem import Moves
 from reconfig.search.stop import Stop
+from reconfig.search.tuning import Tuning
 
 _BATCH = 1_000  # moves scored between looks at the clock
 _POOL, _SHORT_LIST = 1_000, 48  # the moves that a descent keeps in view, and scores at each step
@@ -32,32 +34,51 @@ def search(
     rng: np.random.Generator,
     idle_walks: int,
     starts: Sequence[Ints] = (),
-) -> None:
-    """Improve `best` until `stop`, or until `idle_walks` walks in a row have found nothing."""
+    tuning: Tuning | None = None,
+) -> str:
+    """Improve `best` until `stop`, or until `idle_walks` walks in a row have found nothing. Returns why.
+
+    The iterations and patience of `tuning` count the steps of all the walks, and replace `idle_walks`.
+    """
     if not np.isfinite(best.excess):
         best.offer(best.plan[None])
     if not len(problem.sizes):
-        return
-    tabu = _Tabu(problem, best, stop, rng)
+        return "converged"
+    tuning = tuning or Tuning()
+    tabu = _Tabu(problem, best, stop, rng, tuning)
     for plan in (best.plan, *starts):
         if not stop.reason:
             tabu.descend(plan, problem.score(plan[None])[0], rescans=True)
     tabu.set_prices()
-    idle = 0
-    while idle < idle_walks and not stop.reason:
-        record = best.score
-        tabu.restart()
-        idle = idle + 1 if best.score is record else 0
+    idle, by_steps = 0, tuning.iterations or tuning.patience
+    with progress.counting(lambda: tabu.steps, tuning.iterations):
+        while (by_steps or idle < idle_walks) and not tabu.reason:
+            record = best.score
+            tabu.restart()
+            idle = idle + 1 if best.score is record else 0
+    return tabu.reason or "no_improvement"
 
 
 class _Tabu:
-    def __init__(self, problem: Budgeted, best: Best, stop: Stop, rng: np.random.Generator) -> None:
-        self.problem, self.best, self.stop, self.rng = problem, best, stop, rng
+    def __init__(
+        self, problem: Budgeted, best: Best, stop: Stop, rng: np.random.Generator, tuning: Tuning
+    ) -> None:
+        self.problem, self.best, self.stop, self.rng, self.tuning = problem, best, stop, rng, tuning
+        self.steps = self.last_record = 0  # steps of all walks: so far, and at the last new best
         self.genes = np.arange(len(problem.sizes))
         self.priced = np.flatnonzero(np.isfinite(problem.limits[:-1]))
         # What each option did to the score when it was last tried. Far from later changes it still holds.
         self.effect = np.zeros(problem.usage.shape)
         self.queue: list[int] = []  # the enablers whose turn is still to come
+
+    @property
+    def reason(self) -> str | None:
+        """Why no further step may be taken, if none may."""
+        if self.steps == self.tuning.iterations:
+            return "iterations"
+        if self.tuning.patience and self.steps - self.last_record >= self.tuning.patience:
+            return "no_improvement"
+        return self.stop.reason
 
     def _try(self, plan: Ints, score: Floats, moves: Moves, stop: Stop | None = None) -> tuple[Moves, Floats]:
         """Score as many of the moves as the stop allows, and keep any new best."""
@@ -70,7 +91,8 @@ class _Tabu:
         single = moves.genes[:, 0] == moves.genes[:, 1]
         gene = moves.genes[single, 0]
         self.effect[gene, moves.options[single, 0]] = scores[single] - score + self.effect[gene, plan[gene]]
-        self.best.see(scores, lambda row: moves.applied(plan, row))
+        if self.best.see(scores, lambda row: moves.applied(plan, row)):
+            self.last_record = self.steps
         return moves, scores
 
     def _remembered(self, plan: Ints, genes: Ints) -> tuple[Moves, Floats]:
@@ -188,8 +210,8 @@ class _Tabu:
         tabu_until = np.zeros(len(plan), np.int64)
         step = last_gain = 0
         low, gained = np.inf, True
-        while step - last_gain < (_PATIENCE if swing else _PATIENCE // 3) and not self.stop.reason:
-            step += 1
+        while step - last_gain < (_PATIENCE if swing else _PATIENCE // 3) and not self.reason:
+            step, self.steps = step + 1, self.steps + 1
             kick = kicks.pop() if kicks else None
             moves = problem.single_moves(plan, genes if kick is None else kick)
             if (kick is None or len(kick) > 1) and (swing or not gained):
@@ -208,7 +230,7 @@ class _Tabu:
                 continue
             merit = self._merit(scores, self.prices if swing else self.steady_prices)
             row = int(np.argmin(np.where(allowed, merit, np.inf)) if kick is None else np.argmax(allowed))
-            tenure = rng.integers(1, 2 + min(7, len(genes) // 3))
+            tenure = self.tuning.tenure or rng.integers(1, 2 + min(7, len(genes) // 3))
             tabu_until[moves.genes[row]] = step + (
                 tenure if kick is None else tenure + 3 if swing else 10 + len(kicks)
             )

@@ -46,6 +46,11 @@ class Tuning:
             raise InputError(f'tuning is {settings!r}; give a dict, or text such as "population=40".')
         return cls(iterations, **{key: _checked(key, value) for key, value in (settings or {}).items()})
 
+    def options(self) -> dict[str, Any]:
+        """The entries `iterations` and `tuning` of a result's options."""
+        settings = [f"{key}={getattr(self, key)}" for key in _KEYS if getattr(self, key) is not None]
+        return {"iterations": self.iterations, "tuning": ",".join(settings) or None}
+
     def require_fit(self, solver: str) -> None:
         """Refuse settings that this solver would ignore. `auto` and the exact solvers have none."""
         known = SETTINGS.get(solver, ())

@@ -24,6 +24,8 @@ def budget_curve(search: Search, top: Found, stop: Stop) -> tuple[list[Found], s
             Found(plan, score, True, Verdict("dp", float(score[OBJECTIVE])))
             for plan, score in zip(search.counted, scores, strict=True)
         ]
+    elif search.best.front:
+        found = [Found(plan, score, True, top.verdict) for plan, score in search.best.front]
     else:
         found, stopped_by = _descend(search, top, stop)
     steps: list[Found] = []

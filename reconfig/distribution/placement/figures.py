@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from reconfig.distribution.placement.request import OBJECTIVES, Request
 from reconfig.distribution.placement.solve import Found
 from reconfig.distribution.reliability.channels import INDICES, Conventions, build_channels
 from reconfig.distribution.reliability.evaluator import Evaluator
+from reconfig.search.best import Scored
 
 
 class Indices:
@@ -78,6 +80,33 @@ def change_table(problem: Placement, indices: Indices, plan: Ints, changes: list
     return table.sort_values(
         f"saves_{OBJECTIVES[problem.request.minimize]}", ascending=False, kind="stable", ignore_index=True
     )
+
+
+def plan_table(problem: Placement, indices: Indices, found: Sequence[Scored]) -> pd.DataFrame:
+    """A row for each plan."""
+    plans, scores = np.array([plan for plan, _ in found]), np.array([score for _, score in found])
+    table = pd.DataFrame(
+        {
+            "objective": scores[:, OBJECTIVE],
+            "price": scores[:, PRICE].round(6) + 0.0,
+            "changes": scores[:, COUNT].round().astype(np.int64),
+        }
+    )
+    table[list(INDICES)] = indices.of(plans)
+    texts = ["; ".join(map(str, list_changes(problem.choices, plan))) or "no change" for plan in plans]
+    return table.assign(plan=texts)
+
+
+def front_table(problem: Placement, indices: Indices, front: Sequence[Scored]) -> pd.DataFrame:
+    table = plan_table(problem, indices, front[::-1])
+    return table[["price", "changes", "objective", *INDICES, "plan"]]
+
+
+def load_table(before: Outcome, after: Outcome) -> pd.DataFrame:
+    loads = after.tables["loads"]
+    column = loads.columns.get_loc("outage_h_per_yr") + 1
+    loads.insert(column, "before_outage_h_per_yr", before.tables["loads"]["outage_h_per_yr"].to_numpy())
+    return loads
 
 
 def curve_table(problem: Placement, indices: Indices, points: list[Found], before: Outcome) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.distribution.placement.choices import Choices
+from reconfig.distribution.placement.coding import ShoppingList
 from reconfig.distribution.placement.neighbors import Neighbors
 from reconfig.distribution.placement.request import OBJECTIVES, Request
 from reconfig.distribution.reliability.channels import Conventions, build_channels
@@ -122,6 +123,9 @@ class Placement(Budgeted):
             totals = self._base_blocks.copy()
             totals[blocks] = self._run(slots, Jobs.whole(1, blocks))
             self._base, self._base_slots, self._base_blocks = plan.copy(), slots, totals
+
+    def coding(self) -> ShoppingList:
+        return ShoppingList(self.choices, self.limits[PRICE], self.limits[COUNT])
 
     def pair_moves(self, plan: Ints, genes: Ints, rng: np.random.Generator) -> Moves:
         return self._neighbors.pairs(plan, genes, rng)

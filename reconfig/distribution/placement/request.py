@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reconfig.core.errors import InputError, require_choice, require_number
 from reconfig.distribution.schema import KINDS
+from reconfig.search.tuning import Tuning
 
 # The index that each objective minimizes. `total-cost` adds the devices' yearly cost to it.
 OBJECTIVES = {
@@ -15,7 +16,8 @@ OBJECTIVES = {
     "saifi": "saifi",
     "eens": "eens_mwh",
 }
-SOLVERS = ("auto", "tabu", "milp", "dp", "exhaustive")
+HEURISTICS = ("tabu", "es", "de", "nsga2")
+SOLVERS = ("auto", "milp", "dp", "exhaustive", *HEURISTICS)
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,19 @@ class Request:
     time_limit: float | None = None
     curve: bool = False
     curve_points: int = 25
+    keep: int = 1
+    tuning: Tuning = field(default_factory=Tuning)
 
     def __post_init__(self) -> None:
         require_choice("minimize", self.minimize, OBJECTIVES)
+        if self.solver == "cma":
+            raise InputError('Solver "cma" does not apply: it needs real variables. Choose "es" or "de".')
         require_choice("solver", self.solver, SOLVERS)
+        self.tuning.require_fit(self.solver)
+        if self.tuning.iterations and self.solver not in HEURISTICS:
+            raise InputError(
+                f'Solver "{self.solver}" has no iterations. Choose one of: {", ".join(HEURISTICS)}.'
+            )
         for kind in self.kinds or ():
             require_choice("A kind", kind, KINDS)
         for name in ("budget", "max_saidi_h", "max_saifi", "max_fuse_mw", "gap", "time_limit"):
@@ -52,8 +63,9 @@ class Request:
             "max_in_series": 1,
             "evaluations": 1,
             "curve_points": 2,
+            "keep": 1,
         }.items():
             require_number(name, getattr(self, name), least=least, whole=True)
-        for name in ("max_fuse_mw", "gap", "curve_points"):
+        for name in ("max_fuse_mw", "gap", "curve_points", "keep"):
             if getattr(self, name) is None:
                 raise InputError(f"{name} is None; give a number, or leave it out.")

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import InputError
 from reconfig.distribution.placement import by_count
 from reconfig.distribution.placement.formulation import floor_bound, formulate
-from reconfig.distribution.placement.problem import OBJECTIVE, Placement
+from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
 from reconfig.distribution.placement.tidy import tidy
-from reconfig.search import exhaustive, regional_tabu
+from reconfig.search import exhaustive, regional_tabu, solvers, tabu
 from reconfig.search.best import Best
+from reconfig.search.problem import Moves
 from reconfig.search.stop import Stop
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ _log = logging.getLogger("reconfig")
 
 _PROVED = 1e-6
 _MOST_PLANS = 50_000_000
+_MOST_SCANS = 20
 # `auto` enumerates if that takes no more node visits than this: at once, or after a MILP that only bounds.
 _QUICK_VISITS, _WORTHWHILE_VISITS = 3e6, 1e8
 _SECONDS_PER_NODE = (
@@ -73,15 +76,25 @@ class Search:
     """Solves one problem, again and again if its budget changes."""
 
     def __init__(
-        self, problem: Placement, amend: Callable[[Any], object] | None, seed: int, workers: int
+        self,
+        problem: Placement,
+        amend: Callable[[Any], object] | None,
+        seed: int,
+        workers: int,
+        start: Ints | None = None,
     ) -> None:
         self.problem, self._amend, self._workers = problem, amend, workers
         self._rng = np.random.default_rng(seed)
         self._prover: Prover | None = None
+        self._start, self.start_is_feasible = start, True  # the user's own plan
+        # What the run at the user's own budget found.
+        self.best = Best(problem, problem.request.keep, PRICE if problem.request.solver == "nsga2" else None)
         self.counted: Ints | None = None  # the tree program's best plan of each size
         solver = problem.request.solver
         if amend is not None and solver not in ("auto", "milp"):
             raise InputError(f'amend changes the MILP, which solver "{solver}" does not use. Choose "milp".')
+        if amend is not None and problem.request.keep > 1:
+            raise InputError("keep does not work with amend: only the answer is held to the amended model.")
         self._solver = "milp" if amend is not None else solver
         if solver == "dp" and (reason := by_count.obstacle(problem)):
             raise InputError(f'Solver "dp" does not apply: {reason}. Choose "auto".')
@@ -91,17 +104,25 @@ class Search:
             raise InputError(f"There are more than {_MOST_PLANS:,} plans to try. {cure}.")
 
     def run(self, stop: Stop, starts: Sequence[Ints] = ()) -> Found:
-        """Ctrl-C ends it with the best plan so far."""
-        best = Best(self.problem)
-        best.offer(best.plan[None])
+        """Ctrl-C ends it with the best plan so far. `starts` are for the runs at smaller budgets."""
+        best = Best(self.problem) if starts else self.best
+        if self._start is not None and not starts:
+            self.start_is_feasible = not self.problem.excess(best.offer(self._start[None])[0])
+        if not np.isfinite(best.excess) or stop.evaluations_left:
+            best.offer(self.problem.start()[None])
         try:
-            verdict = self._dispatch(best, stop, starts)
-            if self._amend is None:
-                tidy(self.problem, best, stop)
+            with progress.watching(best, stop):
+                verdict = self._dispatch(best, stop, starts)
+                if best.keep > 1 and best.feasible and verdict.solver != "exhaustive":
+                    self._runners_up(best, stop)
+                if self._amend is None:
+                    tidy(self.problem, best, stop)
         except KeyboardInterrupt:
             if self._amend is not None:  # the best so far may break the user's constraints
                 raise
             verdict = Verdict(self._solver, floor_bound(self.problem), "interrupted")
+        if best.front:  # tidying does not update it
+            best.see(best.score[None], best.plan[None].__getitem__)
         if verdict.bound is not None and verdict.bound > best.objective * (1 + _PROVED) + 1e-9:
             verdict = verdict._replace(bound=None, stopped_by="solver_failed")  # a feasible plan refutes it
         elif verdict.bound is not None:
@@ -115,8 +136,9 @@ class Search:
         if solver == "dp":
             return self._tree(best, stop)
         if solver == "tabu":
-            self._tabu(best, stop, starts, effort=1.0)
-            return Verdict("tabu", None, stop.reason or "no_improvement")
+            return Verdict("tabu", None, self._tabu(best, stop, starts, effort=1.0))
+        if solver in ("es", "de", "nsga2"):
+            return Verdict(solver, None, self._evolve(best, stop, starts))
         if solver == "milp":
             return self._milp(best, stop, starts)
 
@@ -162,13 +184,39 @@ class Search:
         most = int(min(visits / (visits_each + 50), stop.evaluations_left))
         return self.problem.count_plans(most) <= most
 
-    def _tabu(self, best: Best, stop: Stop, starts: Sequence[Ints], effort: float) -> None:
+    def _tabu(self, best: Best, stop: Stop, starts: Sequence[Ints], effort: float) -> str:
         _log.info("tabu search")
         problem, enablers = self.problem, self.problem.enabler
         if not starts and enablers.any():  # a second start, with every breaker and tie under remote control
             starts = [np.where(enablers, np.argmax(problem.choices.table("action") == "upgrade", axis=1), 0)]
         idle_walks = math.ceil(effort * (80 + len(problem.sizes) / 20))
-        regional_tabu.search(problem, best, stop, self._rng, idle_walks, starts)
+        if self._start is not None and best is self.best:
+            others = [plan for plan in (self._start, problem.start()) if (plan != best.plan).any()]
+            starts = [*others, *starts]
+        return regional_tabu.search(
+            problem, best, stop, self._rng, idle_walks, starts, problem.request.tuning
+        )
+
+    def _evolve(self, best: Best, stop: Stop, starts: Sequence[Ints]) -> str:
+        coding = self.problem.coding()
+        for plan in starts or ([] if self.start_is_feasible or self._start is None else [self._start]):
+            if not stop.reason:  # cut down to the budget
+                best.offer(coding.decode(coding.encode(plan)[None]))
+        return solvers.run(self._solver, self.problem, best, stop, self._rng, self.problem.request.tuning)
+
+    def _runners_up(self, best: Best, stop: Stop) -> None:
+        """An exact solver meets few plans on its way, so score those next to the best ones."""
+        _log.info("looking for runners-up")
+        problem, genes, scanned = self.problem, np.arange(len(self.problem.sizes)), set[bytes]()
+        while not stop.reason and len(scanned) < _MOST_SCANS:
+            plan = next((plan for plan, _ in best.ranked() if plan.tobytes() not in scanned), None)
+            if plan is None:
+                return
+            scanned.add(plan.tobytes())
+            moves = Moves.joined(
+                problem.single_moves(plan, genes), problem.pair_moves(plan, genes, self._rng)
+            )
+            tabu.score_moves(problem, best, stop, plan, moves)
 
     def _milp(self, best: Best, stop: Stop, starts: Sequence[Ints]) -> Verdict:
         """A short tabu search gives the start."""
@@ -176,7 +224,7 @@ class Search:
         self._tabu(best, stop.part(0.3, stop.evaluations_left - 1), starts, effort=0.08)
         start, size = best.plan if best.feasible else None, float(best.score[OBJECTIVE])
         if self._amend is not None:  # only the model knows which plans the user accepts
-            best.excess = math.inf
+            best.excess, best.history = math.inf, []
         if self._prover is None:
             _log.info("building the MILP")
             formulation = formulate(problem, stop.part(0.5))

@@ -18,11 +18,13 @@ from reconfig.distribution.placement.changes import changed_network, list_change
 from reconfig.distribution.placement.choices import build_choices
 from reconfig.distribution.placement.curve import budget_curve
 from reconfig.distribution.placement.problem import OBJECTIVE, Placement
-from reconfig.distribution.placement.request import OBJECTIVES, Request
+from reconfig.distribution.placement.request import HEURISTICS, OBJECTIVES, Request
 from reconfig.distribution.placement.solve import Search
+from reconfig.distribution.placement.start import plan_of
 from reconfig.distribution.reliability.channels import Conventions
 from reconfig.distribution.reliability.study import evaluate_network
 from reconfig.search.stop import Stop
+from reconfig.search.tables import history_table, with_ranks
 
 DEFAULT_TIME_LIMIT_S = 50.0
 
@@ -34,13 +36,15 @@ def place_devices(
     seed: int,
     jobs: int | None,
     amend: Callable[[Any], object] | None = None,
+    start: Network | None = None,
 ) -> Outcome:
     started_s = study_clock_s()
     before = evaluate_network(network, conventions)
     problem = Placement(build_choices(network, request), request, conventions, jobs)
-    search = Search(problem, amend, seed, core_count(jobs))
+    own_plan = None if start is None else plan_of(problem.choices, start)
+    search = Search(problem, amend, seed, core_count(jobs), own_plan)
     stop = Stop(problem, started_s + _time_limit_s(request), request.evaluations or math.inf)
-    if request.curve and request.solver != "dp":  # leave most of what the user allows to the other budgets
+    if request.curve and request.solver not in ("dp", "nsga2"):  # leave most to the other budgets
         found = search.run(stop.part(0.3 if request.time_limit else 1.0, np.ceil(0.3 * stop.evaluations)))
     else:
         found = search.run(stop)
@@ -54,17 +58,26 @@ def place_devices(
             last, stopped_by = points[-1], cut_short or stopped_by
             if last.score[OBJECTIVE] < found.score[OBJECTIVE] * (1 - 1e-9):  # a smaller budget did better
                 found = replace(found, plan=last.plan, score=last.score)
+                search.best.see(last.score[None], last.plan[None].__getitem__)
             tables["curve"] = figures.curve_table(problem, indices, points, before)
         changes = list_changes(problem.choices, found.plan)
         changed = changed_network(problem.choices, changes)
         after = evaluate_network(changed, conventions)
         summary = figures.summary(request, found, changes, before, after)
         tables = {"changes": figures.change_table(problem, indices, found.plan, changes), **tables}
+        if search.best.front:
+            tables["front"] = figures.front_table(problem, indices, search.best.front)
+        if request.keep > 1:
+            tables["best"] = with_ranks(figures.plan_table(problem, indices, search.best.ranked()))
         tables |= {"blockers": advice.blockers(problem, found.plan), **after.tables}
+        tables["loads"] = figures.load_table(before, after)
         notes = advice.warnings(problem, found, tables["blockers"])
     else:
         summary["bound"] = found.verdict.bound
         notes = [advice.why_infeasible(problem, found, amend is not None), *problem.choices.warnings]
+    tables["history"] = history_table(search.best)
+    if not search.start_is_feasible:
+        notes.append("The start breaks a limit or a protection rule, so the answer may be worse than it.")
 
     run = dict(before.run) | run_record(
         network.name,
@@ -81,6 +94,7 @@ def place_devices(
     }
     today = {"objective": before.summary[OBJECTIVES[request.minimize]], **before.summary}
     options = asdict(request) | asdict(conventions) | {"kinds": request.kinds and list(request.kinds)}
+    options |= request.tuning.options() | {"start": None if start is None else start.name}
     return Outcome(
         "place", found.status, summary, tables, run, today, options, (*notes, *before.warnings), changed
     )
@@ -90,6 +104,6 @@ def _time_limit_s(request: Request) -> float:
     if request.time_limit is not None:
         return request.time_limit
     ends_by_itself = request.solver in ("exhaustive", "dp") or (
-        request.solver == "tabu" and request.evaluations
+        request.solver in HEURISTICS and (request.evaluations or request.tuning.iterations)
     )
     return math.inf if ends_by_itself else DEFAULT_TIME_LIMIT_S
