@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from reconfig.core.version import __version__
 
 if TYPE_CHECKING:
-    from reconfig.api.cases import cases, check, convert, load, template
+    from reconfig.api.cases import cases, check, convert, load, synthetic, template
     from reconfig.api.evaluate import evaluate
     from reconfig.api.place import place
     from reconfig.core.errors import InputError, Issue
@@ -30,6 +30,7 @@ __all__ = [
     "evaluate",
     "load",
     "place",
+    "synthetic",
     "template",
 ]
 

@@ -25,6 +25,7 @@ def cases(as_json: Json = False) -> None:
         if row["variants"]:
             print(f"{'':<12}variants: {row['variants']}")
     print("\nA variant follows the name after a colon, as in rbts-bus2:E or rbts-bus2:E:cables.")
+    print("synthetic:2000 is a made-up network of 2,000 branches; synthetic:2000:7 is another, from seed 7.")
 
 
 def template(dest: Dest = Path("feeder.xlsx"), overwrite: Overwrite = False) -> None:

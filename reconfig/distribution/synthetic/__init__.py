@@ -1,0 +1,1 @@
+"""Seeded, made-up distribution networks of any size."""
