@@ -37,6 +37,7 @@ def opendss(network: reconfig.Network) -> tuple[float, float]:
 
     DSS.AllowForms = DSS.AllowEditor = DSS.AllowChangeDir = False
     lines = network.branches.merge(network.types, on="type", suffixes=("_own", ""))
+    lines.loc[lines["from_bus"].isin(network.sources["bus"]), "from_bus"] = "SUB"  # one meter sees them all
     protection = network.devices.query("kind in ('breaker', 'recloser', 'fuse')")
     commands = ["clear", "new circuit.c bus1=GRID basekv=22", "new line.head bus1=GRID bus2=SUB faultrate=0"]
     commands += [

@@ -1,4 +1,4 @@
-"""Seeded synthetic feeders for the benchmarks."""
+"""Edit `reconfig.synthetic` networks to the exact sizes and device mixes that the benchmarks compare."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import reconfig
+
 TWO_SWITCH_TYPES = [
     {"kind": "switch", "price": 4_000, "switching_time_h": 1.0, "life_yr": 20},
     {"kind": "remote_switch", "price": 12_000, "switching_time_h": 0.1, "life_yr": 20},
 ]
 _TIME_H = {"recloser": 0.1, "remote_switch": 0.1, "fuse": 1.0, "switch": 1.0}
+_FEEDER_MW, _FEEDER_KM = 5, 40
 
 
 def synthetic_tables(
@@ -26,67 +29,51 @@ def synthetic_tables(
     remote: bool = True,
     capacity_share: float | None = None,
 ) -> dict[str, Any]:
-    """Tables for `reconfig.Network`: random trees on one source, each behind a breaker.
+    """Tables for `reconfig.Network`: lines with permanent faults only, each feeder behind a breaker.
 
-    Each feeder carries about 5 MW over about 40 km. `devices` gives the share of branches that hold each
-    kind. Ties lead to the next feeder, or to a backup source if there is only one. `remote` says whether
-    breakers and ties are remote-controlled, and `capacity_share` is a tie's capacity over 5 MW.
+    The mean feeder carries 5 MW over 40 km. `devices` gives the share of lines that hold each kind; the
+    other lines are the candidates. `remote` says whether breakers and ties are remote-controlled, and
+    `capacity_share` is a tie's capacity over 5 MW.
     """
-    rng = np.random.default_rng(seed)
     count = feeders * branches_each
-    number = np.arange(count)
-    place = number % branches_each
-    # Mostly carry the line on; otherwise branch off anywhere before.
-    parent = np.where(
-        rng.random(count) < 0.75, number - 1, number - 1 - (rng.random(count) * place).astype(int)
+    load_count = round(count * load_share)
+    tie_count = ties_each if feeders == 1 else feeders * ties_each // 2
+    transformer_count = min(load_count, count // 2)
+    network = reconfig.synthetic(
+        count + transformer_count + tie_count, seed=seed, feeders=feeders, loads=load_count, ties=tie_count
     )
-    bus = np.char.add("B", number.astype(str))
-    branch = np.char.add("L", number.astype(str))
-    upper = np.where(place == 0, "SUB", bus[parent])
-    lines = pd.DataFrame({"id": branch, "from_bus": upper, "to_bus": bus})
-    lines["length_km"] = rng.uniform(0.2, 1.8, count) * 40 / branches_each
-    lines["type"] = rng.choice(["overhead", "cable"], count, p=[0.8, 0.2])
+    branches = network.branches[["id", "from_bus", "to_bus", "length_km", "type"]]
+    is_tie, is_transformer = branches["id"].str.startswith("TIE"), branches["type"] == "transformer"
+    lines, ties = branches[~is_tie & ~is_transformer], branches.loc[is_tie, ["id", "from_bus", "to_bus"]]
+    assert len(lines) == count, "the generator shares its branches out differently"
+    lines = lines.assign(length_km=lines["length_km"] * _FEEDER_KM * feeders / lines["length_km"].sum())
 
-    shares = dict(devices or {})
+    loads = network.loads[["id", "bus", "p_mw", "customers", "sector"]]
+    high_side = branches[is_transformer].set_index("to_bus")["from_bus"]
+    loads = loads.assign(
+        bus=loads["bus"].map(high_side).fillna(loads["bus"]),
+        p_mw=loads["p_mw"] * _FEEDER_MW * feeders / loads["p_mw"].sum(),
+        sector=loads["sector"].replace("rural", "residential"),  # the benchmarks price three sectors
+    )
+
+    shares, rng = dict(devices or {}), np.random.default_rng(seed)
     kind = rng.choice([*shares, ""], count, p=[*shares.values(), 1 - sum(shares.values())]).astype(object)
-    kind[place == 0] = "breaker"
+    kind[lines["from_bus"].isin(network.sources["bus"])] = "breaker"
     fixed_h = 0.1 if remote else 1.0
-    closed = pd.DataFrame(
-        {"id": np.char.add("D", number.astype(str)), "kind": kind, "branch": branch, "bus": upper}
+    sites = pd.DataFrame({"branch": lines["id"], "bus": lines["from_bus"]})
+    closed = sites.assign(id="D" + sites["branch"], kind=kind, state="closed")[kind != ""]
+    closed = closed.assign(switching_time_h=closed["kind"].map(_TIME_H | {"breaker": fixed_h}))
+    opened = network.devices.query("state == 'open'")[["id", "branch", "bus", "state"]].assign(
+        kind="remote_switch" if remote else "switch",
+        switching_time_h=fixed_h,
+        capacity_mw=np.nan if capacity_share is None else _FEEDER_MW * capacity_share,
     )
-    closed = closed[kind != ""].assign(state="closed")
-    closed["switching_time_h"] = closed["kind"].map(_TIME_H | {"breaker": fixed_h})
-
-    ties = feeders * ties_each if feeders == 1 else feeders * ties_each // 2
-    feeder = np.arange(ties) % feeders
-    near, far = (
-        (f % feeders) * branches_each + rng.integers(branches_each // 2, branches_each, ties)
-        for f in (feeder, feeder + 1)
-    )
-    names = [f"T{i}" for i in range(ties)]
-    tie_lines = pd.DataFrame(
-        {"id": names, "from_bus": bus[near], "to_bus": bus[far] if feeders > 1 else "BACKUP"}
-    )
-    opened = pd.DataFrame({"id": names, "kind": "remote_switch" if remote else "switch", "branch": names})
-    opened = opened.assign(bus=bus[near], state="open", switching_time_h=fixed_h)
-    opened["capacity_mw"] = None if capacity_share is None else 5 * capacity_share
-
-    loaded = np.sort(rng.choice(count, round(count * load_share), replace=False))
-    p_mw = rng.lognormal(0, 0.8, len(loaded))
-    loads = pd.DataFrame({"id": np.char.add("P", loaded.astype(str)), "bus": bus[loaded]})
-    loads["p_mw"] = p_mw * 5 * feeders / p_mw.sum()
-    loads["customers"] = np.ceil(loads["p_mw"] * rng.uniform(50, 500, len(loaded)))
-    loads["sector"] = rng.choice(["residential", "commercial", "industrial"], len(loaded), p=[0.7, 0.2, 0.1])
-    free = (kind == "") & (place > 0)
     return {
-        "settings": {"name": f"synthetic-{feeders}x{branches_each}"},
-        "sources": [{"bus": "SUB"}] + [{"bus": "BACKUP"}] * (feeders == 1 and ties > 0),
-        "types": [
-            {"type": "overhead", "failure_rate_per_km_yr": 0.08, "repair_time_h": 4},
-            {"type": "cable", "failure_rate_per_km_yr": 0.03, "repair_time_h": 8},
-        ],
-        "branches": pd.concat([lines, tie_lines]),
+        "settings": {"name": network.name},
+        "sources": network.sources[["bus"]],
+        "types": network.types[["type", "failure_rate_per_km_yr", "repair_time_h"]].dropna(),
+        "branches": pd.concat([lines, ties]),
         "devices": pd.concat([closed, opened]),
         "loads": loads,
-        "candidates": pd.DataFrame({"branch": branch[free], "bus": upper[free]}),
+        "candidates": sites[kind == ""],
     }
