@@ -26,10 +26,12 @@ def choose_ties(
     across, near = np.ptp(feeder[edges], axis=1) > 0, span < _NEAR_BLOCKS
     penalty = 1.5 * rng.random(len(edges)) + span / 2 - 2 * reach[edges].min(axis=1) / reach.max()
     penalty += np.where(near, 0, 1e4)
+    # All feeders meet at the substation, where a tie would restore next to nothing.
+    penalty += 40 * (reach[edges].min(axis=1) < 0.5 * np.median(reach))
     if np.count_nonzero(across & near) >= 4 * count:
         edges, penalty = edges[across], penalty[across]
     else:  # the borders may run out, and a loop inside a feeder is of more use the longer it is
-        penalty[~across] += 80 + 100 / _loop_lines(edges[~across], forest)
+        penalty[~across] += 120 + 100 / _loop_lines(edges[~across], forest)
 
     ends, sides, base = edges.tolist(), np.sort(feeder[edges]).tolist(), penalty.tolist()
     at_node: Counter[int] = Counter()
