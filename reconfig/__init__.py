@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from reconfig.api.evaluate import evaluate
     from reconfig.api.optimize import optimize
     from reconfig.api.place import place
+    from reconfig.api.reconfigure import reconfigure
     from reconfig.core.errors import InputError, Issue
     from reconfig.core.progress import show_progress
     from reconfig.distribution.network import Network
@@ -33,6 +34,7 @@ __all__ = [
     "load",
     "optimize",
     "place",
+    "reconfigure",
     "show_progress",
     "synthetic",
     "template",
@@ -46,6 +48,7 @@ _HOMES = {
     "evaluate": "api.evaluate",
     "optimize": "api.optimize",
     "place": "api.place",
+    "reconfigure": "api.reconfigure",
     "show_progress": "core.progress",
 }
 

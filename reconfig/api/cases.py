@@ -12,7 +12,7 @@ import pandas as pd
 from reconfig.core.errors import InputError, Issue, require_number, suggest
 from reconfig.distribution.network import Network
 from reconfig.distribution.overview import overview
-from reconfig.distribution.synthetic.build import build, labeled
+from reconfig.distribution.synthetic.build import build
 from reconfig.distribution.synthetic.size import size_of
 from reconfig.formats import bundled
 from reconfig.formats.case import read_case, write_case
@@ -51,7 +51,7 @@ def load(case: Case) -> Network:
         if name.split(":")[0].lower() == "synthetic":
             return _named_synthetic(name)
     if name and os.path.exists(path):
-        return labeled(read_case(path))
+        return read_case(path)
     hint = suggest(name, bundled.index()["cases"]) or " `reconfig cases` lists the bundled ones."
     raise InputError(Issue(f"There is no such folder, file or bundled case.{hint}", name))
 

@@ -8,6 +8,7 @@ import reconfig
 from reconfig.cli.cases import cases, check, convert, template
 from reconfig.cli.evaluate import evaluate
 from reconfig.cli.place import place
+from reconfig.cli.reconfigure import reconfigure
 
 app = typer.Typer(
     help="Tells power-system planners what to change, and how far from optimal the answer can be.",
@@ -35,5 +36,5 @@ def _root(
     pass
 
 
-for command in (cases, template, check, convert, evaluate, place):
+for command in (cases, template, check, convert, evaluate, place, reconfigure):
     app.command()(command)

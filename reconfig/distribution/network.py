@@ -77,6 +77,10 @@ class Network:
             raise InputError(findings.issues)
         self._tables = {name: table.frame for name, table in tables.items()}
         self._settings = ReadOnly(settings | {"name": settings["name"] or name})
+        if self.name.startswith("synthetic:"):
+            findings.warnings.append(
+                "This network is synthetic: its layout, loads and failure rates are made up."
+            )
         self._warnings = tuple(findings.warnings)
 
     @property

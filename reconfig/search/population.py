@@ -102,7 +102,11 @@ class Evolution:
         if found is None:
             raise Finished("evaluations")
         self._idle_vectors += len(vectors)
-        if len(self.real) and not self.generations and len(finite := found[1][np.isfinite(found[1][:, 0]), 0]):
+        if (
+            len(self.real)
+            and not self.generations
+            and len(finite := found[1][np.isfinite(found[1][:, 0]), 0])
+        ):
             # A crawl toward an optimum of zero gains a like share for ever, so gains also need a scale.
             self._stall.least = 1e-8 * float(np.quantile(finite, 0.25) - finite.min())
         return Population(vectors, *found, self._merit(found[1]))

@@ -111,7 +111,7 @@ def _refresh(mesh: Mesh, data: Data, work: Work, walk: Walk, root: int) -> float
 
 @kernel
 def _loop(mesh: Mesh, walk: Walk, tie: int) -> int:
-    """List the nodes under the edges of a tie's loop: as they are on its first side, and as ~node on the other."""
+    """List the nodes under the edges of a tie's loop. Those on its second side stand as ~node."""
     first, second, count = mesh.ends[tie, 0], mesh.ends[tie, 1], 0
     while first != second:
         if walk.depth[first] >= walk.depth[second]:

@@ -68,7 +68,8 @@ def evaluate_network(
         if evaluator.is_linear.any()
         else "general",
     }
-    warnings = network.warnings + (() if len(network._tables["damage"]) else (_BUILT_IN_DAMAGE,))
+    illustrative = load_cost.any() and not len(network._tables["damage"])
+    warnings = network.warnings + ((_BUILT_IN_DAMAGE,) if illustrative else ())
     return Outcome("evaluate", "done", summary, tables, run, {}, asdict(conventions), warnings, network)
 
 

@@ -17,7 +17,7 @@ class Groups(Problem):
     tie_break = OPERATIONS
 
     def __init__(self, whole: Reconfiguration, reach: int) -> None:
-        """A group is a tie and the nearest `reach` switches on each side. The first to name a switch has it."""
+        """A group is a tie and the nearest `reach` switches on each side, less those of earlier groups."""
         self.whole, self.limits, loops = whole, whole.limits, whole.loops
         near = np.flatnonzero(abs(loops.offset) <= reach)
         entries = np.sort(near[np.unique(loops.edge[near], return_index=True)[1]])

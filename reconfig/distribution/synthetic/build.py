@@ -1,4 +1,4 @@
-"""Put the tables of a synthetic network together, and label it."""
+"""Put the tables of a synthetic network together."""
 
 from __future__ import annotations
 
@@ -13,25 +13,6 @@ from reconfig.distribution.synthetic.demand import spread_loads
 from reconfig.distribution.synthetic.devices import fit_devices
 from reconfig.distribution.synthetic.layout import lay_out
 from reconfig.distribution.synthetic.size import Size
-
-_WARNING = "This network is synthetic: its layout, loads and failure rates are made up."
-
-
-class _Synthetic(Network):
-    """Edits give the same class, so the warning stays with the network."""
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*super().warnings, _WARNING)
-
-
-def labeled(network: Network) -> Network:
-    """The network with its warning, if its name says that it was generated."""
-    if not network.name.startswith("synthetic:"):
-        return network
-    marked = _Synthetic.__new__(_Synthetic)
-    vars(marked).update(vars(network))
-    return marked
 
 
 def build(name: str, size: Size, switch_share: float, seed: int) -> Network:
@@ -73,7 +54,7 @@ def build(name: str, size: Size, switch_share: float, seed: int) -> Network:
         ),
         "buses": pd.DataFrame({"id": [*bus, *low_bus], "x": xy_m[:, 0], "y": xy_m[:, 1]}),
     }
-    return _Synthetic(**tables)
+    return Network(**tables)
 
 
 def _names(prefix: str, count: int) -> list[str]:

@@ -1,0 +1,73 @@
+"""`reconfig reconfigure`"""
+
+from typing import Annotated
+
+import typer
+
+import reconfig
+from reconfig.cli.options import (
+    Case,
+    CostForm,
+    Durations,
+    Evaluations,
+    Flow,
+    Iterations,
+    Jobs,
+    Json,
+    Keep,
+    MaxLoading,
+    MaxOperations,
+    MaxVm,
+    MinVm,
+    Momentary,
+    SearchOut,
+    Seed,
+    Tuning,
+    option,
+)
+from reconfig.cli.output import run_study
+
+
+def reconfigure(
+    context: typer.Context,
+    case: Case,
+    minimize: Annotated[
+        str | None,
+        option(
+            "What to make least, or a blend such as saidi=2,losses=0.01. Default: cost, or losses if the "
+            "case has no failure rates.",
+            "cost|saidi|saifi|eens|losses",
+        ),
+    ] = None,
+    against: Annotated[
+        str | None, option("A second objective, or operations: also give the front.", "OBJECTIVE")
+    ] = None,
+    max_operations: MaxOperations = None,
+    min_vm_pu: MinVm = None,
+    max_vm_pu: MaxVm = None,
+    max_loading_pct: MaxLoading = 100.0,
+    flow: Flow = True,
+    solver: Annotated[str, option("How to search.", "auto|milp|tabu|es|de|nsga2|exhaustive")] = "auto",
+    encoding: Annotated[str, option("Every radial state, or switch groups.", "loops|groups")] = "loops",
+    group_reach: Annotated[int, option("Switches on each side of a tie in its group.", "N")] = 3,
+    keep: Keep = 10,
+    best_known: Annotated[float | None, option("The objective against which Q is measured.", "VALUE")] = None,
+    gap: Annotated[float, option("The MILP stops once this relative gap is proved.", "FRACTION")] = 1e-6,
+    evaluations: Evaluations = None,
+    time_limit: Annotated[float | None, option("Default: 50; none for exhaustive.", "SECONDS")] = None,
+    iterations: Iterations = None,
+    start: Annotated[
+        str | None, option("Start from these open devices, this case or an earlier result.", "IDS|CASE")
+    ] = None,
+    tuning: Tuning = None,
+    durations: Durations = "fixed",
+    cost_form: CostForm = "per-fault",
+    momentary_min: Momentary = 5.0,
+    seed: Seed = 1,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    out: SearchOut = None,
+) -> None:
+    """Choose which switches stand open."""
+    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
+    run_study(lambda: reconfig.reconfigure(**options), case, as_json, out)

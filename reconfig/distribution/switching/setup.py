@@ -1,0 +1,65 @@
+"""From a network and the user's options to the states that a search may choose among."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from reconfig.core.arrays import Bools, Ints
+from reconfig.core.errors import InputError, some, suggest
+from reconfig.distribution.flow.circuit import Circuit, build_circuit, missing_data
+from reconfig.distribution.flow.scorer import Limits
+from reconfig.distribution.network import Network
+from reconfig.distribution.switching.topology import Topology, switchable_devices
+
+
+def circuit_for(network: Network, flow: bool, limits: Limits, for_losses: bool) -> Circuit | None:
+    """None if the search runs no power flow."""
+    reason = missing_data(network) if flow else "it is switched off. Leave out --no-flow"
+    asked = limits.min_vm_pu or limits.max_vm_pu or limits.max_loading_pct not in (None, 100, np.inf)
+    if reason and (for_losses or asked):
+        raise InputError(f"Losses, voltages and loading need the power flow, but {reason}.")
+    return None if reason else build_circuit(network)
+
+
+def free_devices(network: Network, circuit: Circuit | None) -> tuple[Bools, list[str]]:
+    """The devices whose state may change, and a warning of those that are held for safety."""
+    free = switchable_devices(network)
+    if circuit is None:
+        return free, []
+    held = free & circuit.joins_voltages[network._wiring.device_end // 2]
+    names = list(network._tables["devices"]["id"][held])
+    return free & ~held, [f"{some(names)} would join different voltages, and is left as it is."] * bool(names)
+
+
+def tree_of(topology: Topology, open_ids: Collection[str]) -> Ints:
+    """The user's own plan."""
+    ids = topology.network._tables["devices"]["id"]
+    for name in sorted(set(open_ids) - set(ids)):
+        raise InputError(
+            f'The start opens "{name}", which is not a device of the case.{suggest(name, set(ids))}'
+        )
+    is_open = ids.isin(open_ids).to_numpy()
+    changed = np.flatnonzero(is_open != topology.network._wiring.device_open)
+    if stuck := list(ids.iloc[np.setdiff1d(changed, topology.slot)]):
+        raise InputError(f"The start switches {some(stuck)}, which is not switchable or lies on no loop.")
+    plan = topology.nearest_tree(is_open[topology.slot])
+    if wrong := list(ids.iloc[topology.slot[topology.opened(plan[None])[0] != is_open[topology.slot]]]):
+        raise InputError(
+            f"The start is not radial with every load fed. It would be if {some(wrong)} were switched."
+        )
+    return plan
+
+
+def capacity_warning(before: Network, after: Network) -> list[str]:
+    limited = before._tables["devices"]["capacity_mw"].notna().to_numpy() & before._wiring.device_open
+    devices = after._tables["devices"]
+    unlimited = after._wiring.device_open & devices["capacity_mw"].isna().to_numpy()
+    new = unlimited & ~devices["id"].isin(before._tables["devices"]["id"][before._wiring.device_open])
+    if not (limited.any() and new.any()):
+        return []
+    return [
+        f"New open point {some(list(devices['id'][new]))} has no capacity_mw, so it counts as unlimited, unlike "
+        "some of today's ties. Give every switch that may open a capacity, or the gain may not be real."
+    ]
