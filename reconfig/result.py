@@ -5,10 +5,14 @@ from __future__ import annotations
 import os
 from dataclasses import fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reconfig.core.outcome import Outcome
 from reconfig.formats.results import read_result, write_result
 from reconfig.report.text import describe
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 class Result(Outcome):
@@ -36,8 +40,28 @@ class Result(Outcome):
         return cls._of(read_result(Path(folder).expanduser()))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `result.json`, a CSV file for each table and, after a search, the changed `case`."""
-        write_result(self, Path(folder).expanduser())
+        """Write `result.json`, `report.html`, a CSV file for each table and, after a search, the `case`."""
+        write_result(self, self.to_html(), Path(folder).expanduser())
+
+    def to_html(self) -> str:
+        """The report: one page that needs no other file and no network."""
+        from reconfig.report.page import page
+
+        return page(self)
+
+    def plot(self, name: str | None = None) -> Figure:
+        """One figure of the report, such as "diagram", "curve" or "convergence"; by default the first.
+
+        A name that this result lacks raises `InputError`, which lists those that it has.
+        """
+        from reconfig.report.page import plot
+
+        return plot(self, name)
+
+    def _repr_html_(self) -> str:
+        from reconfig.report.page import notebook
+
+        return notebook(self)
 
     def __str__(self) -> str:
         return describe(self)

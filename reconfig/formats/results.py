@@ -1,4 +1,4 @@
-"""A result as a folder: `result.json`, a CSV file for each table, and the changed `case`."""
+"""A result as a folder: `result.json`, `report.html`, a CSV file for each table, and the changed `case`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,9 @@ from reconfig.formats.atomic import staged
 from reconfig.formats.case import read_case, table_files, write_case
 from reconfig.formats.csv_file import write_csv
 
-_JSON, _CASE = "result.json", "case"
+_JSON, _REPORT, _CASE = "result.json", "report.html", "case"
+_REPORT_MARK = b'<meta name="generator" content="reconfig">'
+_FOREIGN = "This is not part of an earlier result, and would be overwritten. Choose another folder."
 
 
 def _is_search(document: Any) -> bool:
@@ -49,13 +51,22 @@ def _read_json(path: Path) -> dict[str, Any]:
     return document
 
 
+def _is_report(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return _REPORT_MARK in file.read(1024)
+    except OSError:
+        return False
+
+
 def _earlier_entries(folder: Path) -> set[str]:
     """What an earlier result put in the folder."""
     if not (folder / _JSON).exists():
         return set()
     document = _read_json(folder / _JSON)
     tables = {f"{name}.csv" for name in document["tables"] if name.isidentifier()}
-    return {_JSON, *tables} | ({_CASE} if _is_search(document) else set())
+    report = {_REPORT} if _is_report(folder / _REPORT) else set()
+    return {_JSON, *tables, *report} | ({_CASE} if _is_search(document) else set())
 
 
 def check_destination(folder: Path, source: Path | None = None) -> set[str]:
@@ -76,24 +87,24 @@ def check_destination(folder: Path, source: Path | None = None) -> set[str]:
     if source is not None and source.resolve().is_relative_to((folder / _CASE).resolve()):
         message = "The results would replace the case that is being read. Choose another folder."
         raise InputError(Issue(message, str(folder)))
+    if _REPORT not in earlier and (folder / _REPORT).exists():
+        raise InputError(Issue(_FOREIGN, str(folder / _REPORT)))
     return earlier
 
 
-def write_result(outcome: Outcome, folder: Path) -> None:
+def write_result(outcome: Outcome, report: str, folder: Path) -> None:
     """An earlier result in the folder is replaced whole. No other file is touched."""
     earlier = check_destination(folder)
     with staged(folder, stale=earlier) as scratch:
         (scratch / _JSON).write_text(outcome.to_json() + "\n", encoding="utf-8")
+        (scratch / _REPORT).write_text(report, encoding="utf-8", errors="replace")
         for name, frame in outcome.tables.items():
             write_csv(frame, scratch / f"{name}.csv")
         if outcome.status != "done" and outcome.network is not None:
             write_case(outcome.network, scratch / _CASE)
         for entry in scratch.iterdir():
             if entry.name not in earlier and (folder / entry.name).exists():
-                message = (
-                    "This is not part of an earlier result, and would be overwritten. Choose another folder."
-                )
-                raise InputError(Issue(message, str(folder / entry.name)))
+                raise InputError(Issue(_FOREIGN, str(folder / entry.name)))
 
 
 def read_result(path: Path) -> Outcome:

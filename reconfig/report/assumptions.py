@@ -1,0 +1,78 @@
+"""The options of a study, in words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from reconfig.core.outcome import Outcome
+from reconfig.report.labels import GOALS, quantity, shown
+from reconfig.report.parts import currency_of
+
+# "{}" takes the value. A dict has a sentence for each value that needs one.
+_WORDS: dict[str, str | dict[Any, str]] = {
+    "budget": "The changes may cost at most {}.",
+    "max_devices": "The number of devices added, upgraded or moved is at most {}.",
+    "max_operations": "The number of switching operations is at most {}.",
+    "max_saidi_h": "SAIDI may be at most {} h/yr.",
+    "max_saifi": "SAIFI may be at most {} interruptions/yr.",
+    "max_in_series": "The number of protective devices in series is at most {}.",
+    "min_vm_pu": "No voltage may be below {} pu.",
+    "max_vm_pu": "No voltage may be above {} pu.",
+    "max_loading_pct": "No branch may carry more than {} % of its rating.",
+    "kinds": "Only these kinds may be bought: {}.",
+    "upgrades": {True: "Existing devices may get remote control.", False: "No device may be upgraded."},
+    "moves": {True: "Existing devices may be moved.", False: "Existing devices stay where they are."},
+    "reconfigure": {True: "Open points may move too."},
+    "max_fuse_mw": "A new fuse goes only on a lateral, with at most {} MW of peak load below it.",
+    "fuses_anywhere": {True: "A new fuse may go anywhere."},
+    "time_limit": "The search was allowed {} s.",
+    "evaluations": "The search was allowed to score {} plans.",
+    "durations": {
+        "fixed": "A load that switching can restore is out for the lesser of the switching and repair times.",
+        "race": "A load that switching can restore is out until the earlier of two random times, "
+        "for switching and for repair.",
+    },
+    "cost_form": {
+        "per-fault": "Each interruption is priced at its own duration.",
+        "mean-duration": "A load's sustained interruptions are priced at their mean duration.",
+    },
+    "momentary_min": "An interruption of at most {} min is momentary: it counts in MAIFI and cost, "
+    "not in SAIFI, SAIDI or EENS.",
+    "restoration": {
+        "capacity": "A transfer through a tie is limited by the tie's capacity, not by the power flow.",
+        "flow": "A transfer through a tie counts only as far as voltage and loading allow.",
+    },
+}
+_OF_FAULTS = {"durations", "cost_form", "momentary_min", "restoration"}
+# These steer the solver, and change neither the question nor the meaning of the answer.
+_SETTINGS = {"solver", "gap", "curve", "curve_points"}
+
+
+def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
+    """Sentences, and the remaining options as they would be typed."""
+    options = {key: value for key, value in outcome.options.items() if value is not None}
+    unused = _OF_FAULTS if outcome.before.get("saifi", outcome.summary.get("saifi")) == 0 else set()
+    unused = unused | ({"max_fuse_mw"} if options.get("fuses_anywhere") else set())
+    sentences, rest = [], []
+    for key, value in options.items():
+        words = _WORDS.get(key)
+        if key == "minimize":
+            sentences.append(_aim(value))
+        elif key == "against":
+            sentences.append(f"The front sets that against {GOALS[value][1] if value in GOALS else value}.")
+        elif words is None or key in _SETTINGS:
+            rest.append(f"{key} = {_typed(value)}")
+        elif key not in unused:
+            text = quantity(key, value, currency_of(outcome)) if key == "budget" else _typed(value)
+            sentences.append(words.format(text) if isinstance(words, str) else words.get(value, ""))
+    return [sentence for sentence in sentences if sentence], rest
+
+
+def _typed(value: Any) -> str:
+    return f"{value:,g}" if isinstance(value, float) else shown("", value)
+
+
+def _aim(minimize: str) -> str:
+    if minimize == "total-cost":
+        return "The aim is the least total cost a year: that of interruptions plus that of the changes."
+    return f"The aim is the least {GOALS[minimize][1] if minimize in GOALS else f'weighted sum {minimize}'}."

@@ -1,0 +1,72 @@
+"""A result's tables, as data for the page's script to sort and page."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reconfig.core.outcome import Outcome
+from reconfig.report.labels import goal, is_money, label, shown
+from reconfig.report.parts import currency_of, numbers
+
+MOST_ROWS = 15_000
+_NOTES = {
+    "loads": "Each load point's own figures.",
+    "feeders": "The indices over each feeder's load points.",
+    "branches": "The part of each system index that a branch's faults cause, and its flow where there is one.",
+    "devices": "The part of each system index that a device's own failures cause.",
+    "changes": "Each saving is what would be lost without that one change.",
+    "blockers": "Slow breakers and ties that hold remote switches back, and what remote control would save.",
+    "curve": "The best plan at each budget.",
+    "best": "The best distinct plans that the search met.",
+    "history": "A row for each new best plan.",
+    "transfers": "What the power flow lets each tie deliver. Blank: all that it can reach.",
+}
+# What a table that is too long keeps: the largest (1) or smallest (-1) of the first such column with values.
+_WORST = {"outage_h_per_yr": 1, "saidi_h": 1, "loss_kw": 1, "vm_pu": -1}
+_OF_ELEMENTS = ("loads", "feeders", "branches", "devices", "buses")
+
+
+def grids(outcome: Outcome) -> list[dict[str, Any]]:
+    return [_grid(outcome, name, table) for name, table in outcome.tables.items() if table.size]
+
+
+def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
+    notes = [_NOTES.get(name, "")]
+    if name in _OF_ELEMENTS and outcome.before:
+        notes.append("Figures are for the changed network.")
+    total = len(table)
+    if total > MOST_ROWS:
+        keys = [key for key in _WORST if name in _OF_ELEMENTS and (numbers(table, key) > 0).any()]
+        order = np.argsort(-_WORST[keys[0]] * numbers(table, keys[0]), kind="stable") if keys else range(total)
+        table = table.iloc[order[:MOST_ROWS]]
+        which = f"the {MOST_ROWS:,} worst by {label(keys[0])[0]}" if keys else f"the first {MOST_ROWS:,}"
+        notes.append(f"Of {total:,} rows, only {which} are listed here; {name}.csv has them all.")
+    columns = [_column(outcome, str(key), table[key]) for key in table if table[key].notna().any()]
+    return {"name": name, "title": label(name)[0], "note": " ".join(notes).strip(), "total": total, "columns": columns}
+
+
+def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
+    """`decimals` is None for text. It is one number for the column, so that the points line up."""
+    title, unit = label(key, currency_of(outcome))
+    aims = dict.fromkeys(("objective", "bound", "benefit", "saves", "could_save"), "minimize")
+    if option := (aims | {"against": "against"}).get(key):
+        key = goal(outcome.options.get(option))[0]
+        unit = label(key, currency_of(outcome))[1]
+    column = {"title": title, "unit": unit}
+    if pd.api.types.infer_dtype(cells.dropna()) not in ("integer", "floating", "mixed-integer-float"):
+        blank = cells.isna().tolist()
+        texts = [None if gone else shown("", cell) for cell, gone in zip(cells.tolist(), blank, strict=True)]
+        return column | {"decimals": None, "values": texts}
+    values = numbers(cells.to_frame(key), key)
+    largest = np.nanmax(abs(values), initial=0)
+    if not np.nan_to_num(values % 1).any():
+        return column | {"decimals": 0, "values": values}
+    digits = 7 if key == "asai" else 5 if key == "loss_kw" or key.endswith("_pu") else 4
+    decimals = min(max(digits - 1 - math.floor(math.log10(largest)), 0), 9)
+    decimals = min(decimals, 0 if largest >= 100 else 2) if is_money(key) else decimals
+    decimals = min(decimals, 4) if key.endswith("_pu") else decimals
+    return column | {"decimals": decimals, "values": values.round(decimals + 3)}  # the rest is for sorting

@@ -1,0 +1,49 @@
+"""How sure a search is of its answer."""
+
+from __future__ import annotations
+
+from reconfig.core.outcome import Outcome
+from reconfig.report.labels import goal, quantity
+from reconfig.report.parts import currency_of
+from reconfig.report.plain import counted, number
+
+_METHODS = {
+    "milp": "mixed-integer programming",
+    "tabu": "tabu search",
+    "es": "an evolution strategy",
+    "cma": "CMA-ES",
+    "de": "differential evolution",
+    "nsga2": "NSGA-II",
+    "dp": "an exact tree program",
+    "exhaustive": "trying every plan",
+    "auto": "search",
+}
+_STOPS = {
+    "time_limit": "It stopped at the time limit.",
+    "evaluations": "It stopped at the cap on evaluations.",
+    "interrupted": "It was interrupted.",
+    "solver_failed": "The solver failed before the end.",
+}
+_VERDICTS = {"optimal": "Proved optimal", "best_found": "Best found", "infeasible": "Nothing feasible"}
+
+
+def proof(outcome: Outcome) -> tuple[str, str] | None:
+    """The verdict in two words, and its grounds. None if the study is not a search."""
+    if outcome.status not in _VERDICTS:
+        return None
+    run, bound, gap = outcome.run, outcome.summary.get("bound"), outcome.summary.get("gap")
+    if outcome.status == "optimal":
+        claim = "No plan within the limits does better."
+    elif outcome.status == "infeasible":
+        claim = ""
+    elif gap is None or bound is None:
+        claim = "Not proved: a better plan may exist."
+    else:
+        least = quantity(goal(outcome.options.get("minimize"))[0], bound, currency_of(outcome))
+        claim = f"At most {number(100 * gap, 2)} % from optimal: no plan gets below {least}."
+    methods = " and ".join(_METHODS.get(name, name) for name in str(run.get("solver", "auto")).split("+"))
+    seconds = run.get("seconds") or 0.0
+    effort = f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
+    effort += f", with {counted(run['evaluations'], 'plan')} scored" if run.get("evaluations") else ""
+    how = f"{'Sought' if outcome.status == 'infeasible' else 'Found'} by {methods} in {effort}."
+    return _VERDICTS[outcome.status], " ".join(filter(None, [claim, how, _STOPS.get(run.get("stopped_by", ""))]))
