@@ -11,8 +11,9 @@ import pandas as pd
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.outcome import Outcome
 from reconfig.report.figures import ACCENT, FADED, Trace, axis, figure, literal
-from reconfig.report.labels import goal, label, quantity, shown, titled
+from reconfig.report.labels import goal, label, quantity, titled
 from reconfig.report.parts import Chart, currency_of, numbers, table_of
+from reconfig.report.plain import number
 
 _MOST_POINTS = 600
 _MOST_BARS = 10
@@ -49,7 +50,9 @@ def answer_mark(x: float, y: float) -> Trace:
 
 
 def today_mark(x: float, y: float) -> Trace:
-    return series("Today", [x], [y], ["Today"], "markers", marker={"symbol": "diamond", "size": 11, "color": FADED})
+    return series(
+        "Today", [x], [y], ["Today"], "markers", marker={"symbol": "diamond", "size": 11, "color": FADED}
+    )
 
 
 def convergence(outcome: Outcome) -> Chart | None:
@@ -72,7 +75,9 @@ def convergence(outcome: Outcome) -> Chart | None:
         line = {"color": FADED, "dash": "dash"}
         traces.append(series("Proved bound", [x[0], end], [bound] * 2, [text] * 2, "lines", line=line))
     scale = {"type": "log", "dtick": 1} if end > 100 * x[0] else {}
-    drawing = figure(traces, xaxis=axis("Plans scored", **scale), yaxis=axis(titled(key, currency)), height=280)
+    drawing = figure(
+        traces, xaxis=axis("Plans scored", **scale), yaxis=axis(titled(key, currency)), height=280
+    )
     note = "Each step down is a better plan. The line ends where the search did."
     return Chart("convergence", "Best answer as the search went on", note, drawing)
 
@@ -92,7 +97,9 @@ def front(outcome: Outcome, keys: Mapping[str, str], points: list[Trace]) -> Cha
         yaxis=axis(titled(keys[up], currency)),
         height=380,
     )
-    return Chart("front", "Trade-off front", "No plan found beats one of these points on both counts.", drawing)
+    return Chart(
+        "front", "Trade-off front", "No plan found beats one of these points on both counts.", drawing
+    )
 
 
 def largest(outcome: Outcome, name: str, table: str, column: str, title: str, note: str = "") -> Chart | None:
@@ -108,7 +115,7 @@ def largest(outcome: Outcome, name: str, table: str, column: str, title: str, no
         for row, value in zip(ids, values[top], strict=True)
     ]
     bars = {"type": "bar", "orientation": "h", "x": values[top], "y": places, "marker": {"color": "#4f86de"}}
-    bars |= {"text": [shown(column, value) for value in values[top]], "textposition": "outside"}
+    bars |= {"text": [number(value) for value in values[top]], "textposition": "outside"}
     bars |= {"hovertext": texts, "hoverinfo": "text", "cliponaxis": False}
     names = {"tickvals": places, "ticktext": [f"{literal(row, 18)} " for row in ids], "showgrid": False}
     drawing = figure(
@@ -120,7 +127,9 @@ def largest(outcome: Outcome, name: str, table: str, column: str, title: str, no
     return Chart(name, title, note, drawing)
 
 
-def spread(outcome: Outcome, table: str, column: str, weights: Floats, of: str, *, worst: int) -> dict[str, Any]:
+def spread(
+    outcome: Outcome, table: str, column: str, weights: Floats, of: str, *, worst: int
+) -> dict[str, Any]:
     """A column and its `before_` twin, each sorted with its `worst` end (1 high, -1 low) first."""
     rows, traces = table_of(outcome, table), []
     for name, key, color in (("Before", f"before_{column}", FADED), ("After", column, ACCENT)):
@@ -136,5 +145,7 @@ def spread(outcome: Outcome, table: str, column: str, weights: Floats, of: str, 
         ]
         line = {"color": color, "width": 2.5, "shape": "vh"}
         traces.append(series(name, share_pct, values[order[kept]], texts, "lines", line=line))
-    across = axis(f"Share of {of}, worst first", range=[0, 100], ticksuffix=" %")
-    return figure(traces, xaxis=across, yaxis=axis(titled(column), rangemode="tozero" if worst > 0 else "normal"))
+    across = axis(f"Share of {of}, worst first", range=[0, 102], ticksuffix=" %")
+    return figure(
+        traces, xaxis=across, yaxis=axis(titled(column), rangemode="tozero" if worst > 0 else "normal")
+    )

@@ -31,6 +31,7 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
         "title": {"text": literal(title), "standoff": 10, "font": {"size": 12}},
         "gridcolor": _GRID,
         "zeroline": False,
+        "ticklabelstandoff": 5,
         "automargin": True,
         "exponentformat": "none",
         "separatethousands": True,

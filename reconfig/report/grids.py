@@ -41,12 +41,20 @@ def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
     total = len(table)
     if total > MOST_ROWS:
         keys = [key for key in _WORST if name in _OF_ELEMENTS and (numbers(table, key) > 0).any()]
-        order = np.argsort(-_WORST[keys[0]] * numbers(table, keys[0]), kind="stable") if keys else range(total)
+        order = (
+            np.argsort(-_WORST[keys[0]] * numbers(table, keys[0]), kind="stable") if keys else range(total)
+        )
         table = table.iloc[order[:MOST_ROWS]]
         which = f"the {MOST_ROWS:,} worst by {label(keys[0])[0]}" if keys else f"the first {MOST_ROWS:,}"
         notes.append(f"Of {total:,} rows, only {which} are listed here; {name}.csv has them all.")
     columns = [_column(outcome, str(key), table[key]) for key in table if table[key].notna().any()]
-    return {"name": name, "title": label(name)[0], "note": " ".join(notes).strip(), "total": total, "columns": columns}
+    return {
+        "name": name,
+        "title": label(name)[0],
+        "note": " ".join(notes).strip(),
+        "total": total,
+        "columns": columns,
+    }
 
 
 def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:

@@ -57,7 +57,9 @@ def plot(outcome: Outcome, name: str | None) -> Any:
 
 
 def _render(template: str, outcome: Outcome, part: Part, **more: Any) -> str:
-    return _templates().get_template(template).render(outcome=outcome, part=part, proof=proof(outcome), **more)
+    return (
+        _templates().get_template(template).render(outcome=outcome, part=part, proof=proof(outcome), **more)
+    )
 
 
 @cache

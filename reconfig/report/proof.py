@@ -46,4 +46,6 @@ def proof(outcome: Outcome) -> tuple[str, str] | None:
     effort = f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
     effort += f", with {counted(run['evaluations'], 'plan')} scored" if run.get("evaluations") else ""
     how = f"{'Sought' if outcome.status == 'infeasible' else 'Found'} by {methods} in {effort}."
-    return _VERDICTS[outcome.status], " ".join(filter(None, [claim, how, _STOPS.get(run.get("stopped_by", ""))]))
+    return _VERDICTS[outcome.status], " ".join(
+        filter(None, [claim, how, _STOPS.get(run.get("stopped_by", ""))])
+    )

@@ -19,6 +19,25 @@ function withinView(trace, [left, right], [bottom, top], room) {
   return cut(trace);
 }
 
+// Blanks each name that would cover a marker or an earlier name.
+function dropCrowdedNames(traces, [left, right], [bottom, top], plot) {
+  const [across, down] = [plot.clientWidth / (right - left), (plot.clientHeight - 100) / (top - bottom)];
+  const boxAt = (trace, i, dx, dy, width, height) => [trace.x[i] * across + dx, trace.y[i] * down + dy, width, height];
+  const apart = (a, b) => Math.abs(a[0] - b[0]) * 2 > a[2] + b[2] || Math.abs(a[1] - b[1]) * 2 > a[3] + b[3];
+  const taken = traces
+    .filter((trace) => trace.marker && trace.visible === true)
+    .flatMap((trace) => trace.x.map((_, i) => boxAt(trace, i, 0, 0, trace.marker.size - 2, trace.marker.size - 2)));
+  for (const trace of traces.filter(({ mode, x }) => mode === "text" && x[0] !== null)) {
+    trace.text = trace.text.map((text, i) => {
+      const width = 6 * plainText(text).trim().length;
+      const box = boxAt(trace, i, 8 + width / 2, 7, width, 9);
+      if (!taken.every((other) => apart(box, other))) return "";
+      taken.push(box);
+      return text;
+    });
+  }
+}
+
 function plainText(markup) {
   const named = { amp: "&", lt: "<", gt: ">" };
   return markup.replace(/&(?:#(\d+)|(amp|lt|gt));/g, (_, code, name) => named[name] ?? String.fromCharCode(code));
@@ -78,6 +97,7 @@ async function setUpDiagram(figure, plot, drawing, config) {
       ...withinView(trace, ...ranges(), room),
       visible: hidden.has(trace.name) ? "legendonly" : true,
     }));
+    dropCrowdedNames(traces, ...ranges(), plot);
     return Plotly.react(plot, traces, layout, { ...config, displayModeBar: false, scrollZoom: true, doubleClick: false });
   }
 

@@ -23,8 +23,8 @@ _MOST_DEVICES = 250  # of one kind in view; more would hide the lines
 _KINDS = {  # symbol, and size relative to a load's dot
     "breaker": ("square", 1.0),
     "recloser": ("hexagram", 1.3),
-    "fuse": ("hourglass", 0.7),
-    "switch": ("diamond", 0.75),
+    "fuse": ("hourglass", 0.9),
+    "switch": ("diamond", 0.85),
     "remote_switch": ("star", 1.15),
 }
 _ACTIONS = {
@@ -82,7 +82,7 @@ def _frame(geometry: Geometry, traces: list[Trace], views: dict[str, list[str]])
 
 def _idle_lines(scene: Scene, geometry: Geometry, pen: Pen) -> Iterator[Trace]:
     for name, state in scene.states.items():
-        path = geometry.strokes(~state.carries(), joined=False)
+        path = geometry.strokes(~state.carries(), state.supply.branch < 0, joined=False)
         if len(path):
             line = {"color": "#98a2b0", "width": pen.line_px / 2, "dash": "4px,3px"}
             legend = {"name": "Open line", "showlegend": True, "legendrank": 30}
@@ -103,11 +103,13 @@ def _buses_and_branches(scene: Scene, geometry: Geometry, pen: Pen) -> Iterator[
     sources = np.intersect1d(wiring.source_bus, buses)
     marker = {"symbol": "circle-cross", "size": pen.dot_px * 1.6, "color": "white"}
     marker["line"] = {"color": INK, "width": 2}
-    yield scatter(geometry.bus[sources], "markers", marker=marker, name="Source", showlegend=True, legendrank=10)
+    yield scatter(
+        geometry.bus[sources], "markers", marker=marker, name="Source", showlegend=True, legendrank=10
+    )
     marker = {"size": pen.dot_px, "color": "#98a2b0"}
     yield scatter(np.full(1, GAP), "markers", marker=marker, name="Load", showlegend=True, legendrank=11)
     main = np.isin(buses, np.concatenate([sources, wiring.load_bus]))
-    for group, most in ((buses[main], 75), (buses[~main], 35)):
+    for group, most in ((buses[main], 140), (buses[~main], 50)):
         names = [f"  {literal(name, 14)}" for name in wiring.buses[group]]
         style = {"textposition": "top right", "textfont": {"size": 10, "color": MUTED}}
         yield scatter(geometry.bus[group], "text", text=names, meta={"most": most}, **style)
@@ -117,7 +119,9 @@ def _devices(scene: Scene, sites: Points, pen: Pen) -> Iterator[Trace]:
     for name, state in scene.states.items():
         shown, is_open = state.present & ~np.isnan(sites), state.wiring.device_open
         groups = [(kind, (state.kind == kind) & ~is_open, *look) for kind, look in _KINDS.items()]
-        for rank, (kind, chosen, symbol, size) in enumerate([*groups, ("open_point", is_open, "square", 1.0)]):
+        for rank, (kind, chosen, symbol, size) in enumerate(
+            [*groups, ("open_point", is_open, "square", 1.0)]
+        ):
             devices = np.flatnonzero(shown & chosen)
             if not len(devices):
                 continue
@@ -154,7 +158,9 @@ def _changes(scene: Scene, geometry: Geometry, sites: Points) -> Iterator[Trace]
             name=title,
             showlegend=True,
             legendrank=rank,
-            hovertext=[f"{label}. {title}<br>{text}" for label, text in zip(rows["label"], texts, strict=True)],
+            hovertext=[
+                f"{label}. {title}<br>{text}" for label, text in zip(rows["label"], texts, strict=True)
+            ],
             hoverinfo="text",
         )
         yield scatter(
@@ -172,7 +178,12 @@ def _changes(scene: Scene, geometry: Geometry, sites: Points) -> Iterator[Trace]
         yield scatter(
             geometry.sites(ends),
             "markers",
-            marker={"symbol": "x-thin-open", "size": 11, "color": _ACTIONS["move"][1], "line": {"width": 2.5}},
+            marker={
+                "symbol": "x-thin-open",
+                "size": 11,
+                "color": _ACTIONS["move"][1],
+                "line": {"width": 2.5},
+            },
             name="Moved from",
             showlegend=True,
             legendrank=2,
@@ -195,7 +206,9 @@ def _caption(scene: Scene, geometry: Geometry, count: int, sites: Points) -> str
         notes.append("A line's outage time is the mean over the customers that it supplies.")
     if count < len(scene.wiring.buses):
         first = "the paths to the changes, then " * bool(len(scene.marks))
-        notes.append(f"Only {count:,} of {len(scene.wiring.buses):,} buses are drawn: {first}the worst feeders.")
+        notes.append(
+            f"Only {count:,} of {len(scene.wiring.buses):,} buses are drawn: {first}the worst feeders."
+        )
         if missing := np.isnan(sites[scene.marks["device"]]).sum():
             notes.append(f"That leaves out {counted(missing, 'change')}.")
     if count > _MOST_DEVICES:

@@ -41,7 +41,7 @@ def on_map(forest: Forest, given: Points, tidy: Layout) -> tuple[Layout, int] | 
         anchor = 1e-9  # holds a tree in which no bus is located
         matrix = (rows[:, unknown] + anchor * eye_array(len(unknown))).astype(complex).tocsc()
         at[unknown] = guess[unknown] + spsolve(matrix, anchor * shift.mean() - rows[:, known] @ shift)
-    return Layout(at, at[forest.parent], []), len(unknown)
+    return Layout(at, at, at[forest.parent], []), len(unknown)
 
 
 def _projected(points: Points) -> Points:

@@ -28,7 +28,9 @@ def trimmed(forest: Forest, marked: Ints, concern: Floats, most: int) -> Forest:
     keys = (feeder, -worst, ~leads[feeder], ~leads, forest.parent >= 0)
     kept = np.sort(np.lexsort([key[forest.order] for key in keys])[:most])  # stable, so parents come first
     inside = np.isin(np.arange(count), forest.order[kept])
-    return Forest(forest.order[kept], np.where(inside, forest.parent, -1), np.where(inside, forest.branch, -1))
+    return Forest(
+        forest.order[kept], np.where(inside, forest.parent, -1), np.where(inside, forest.branch, -1)
+    )
 
 
 class Geometry:
@@ -41,7 +43,7 @@ class Geometry:
         mapped = on_map(forest, given, layout)
         self.is_map = mapped is not None
         layout, self.guessed = mapped or (layout, 0)
-        self.bus, self.bars = layout.bus, layout.bars
+        self.bus, self.bars, self._reach = layout.bus, layout.bars, layout.reach
 
         self._end = layout.bus[wiring.end_bus]
         child = np.flatnonzero(forest.branch >= 0)
@@ -65,15 +67,18 @@ class Geometry:
         rank, count = sharing.cumcount().to_numpy(), sharing.transform("size").to_numpy()
         alone = ~np.isin(ends ^ 1, ends)
         share = (rank + 1) / (count + 1) * np.where(alone, 0.8, 0.56)
-        if not self.is_map:  # on a long line, stay near the bus
-            share *= 2 / np.maximum(abs(self._end[ends] - self._end[ends ^ 1]), 2)
+        # On a long line, stay near the bus.
+        near = max(2, 0.05 * np.nanmax(abs(self.bus - np.nanmean(self.bus))))
+        share *= near / np.maximum(abs(self._end[ends] - self._end[ends ^ 1]), near)
         return self.along(ends // 2, np.where(ends % 2, 1 - share, share))
 
-    def strokes(self, chosen: Bools, *, joined: bool = True) -> Points:
-        """One pen path over the chosen branches. Dashes need it not `joined`, since that goes back over lines."""
+    def strokes(self, chosen: Bools, buses: Bools, *, joined: bool = True) -> Points:
+        """One pen path over these branches and buses. A `joined` one goes back over lines, which spoils dashes."""
         chosen = chosen & self.drawn
         straight, bowed = np.flatnonzero(chosen & ~self._bowed), np.flatnonzero(chosen & self._bowed)
-        start, stop = self._end[2 * straight], self._end[2 * straight + 1]
+        long = buses & (abs(self._reach - self.bus) > 0)
+        start = np.concatenate([self._end[2 * straight], self.bus[long]])
+        stop = np.concatenate([self._end[2 * straight + 1], self._reach[long]])
         lines = _walk(start, stop) if joined else np.column_stack([start, stop, start + GAP]).ravel()
         arcs = self.along(bowed[:, None], np.append(np.linspace(0, 1, _ARC_STEPS + 1), math.nan))
         return np.concatenate([lines, arcs.ravel()])

@@ -63,16 +63,26 @@ def _range(shades: list[Shade], name: str) -> tuple[float, float]:
 
 def _classes(values: Floats, low: float, high: float) -> Ints:
     count = len(_GOOD_TO_BAD)
-    return np.nan_to_num(np.clip((values - low) / (high - low) * count, 0, count - 1), nan=-1).astype(np.int64)
+    return np.nan_to_num(np.clip((values - low) / (high - low) * count, 0, count - 1), nan=-1).astype(
+        np.int64
+    )
 
 
 def _layer(
-    state: State, geometry: Geometry, pen: Pen, bus: Ints, branch: Ints, colors: list[str], meta: dict[str, Any]
+    state: State,
+    geometry: Geometry,
+    pen: Pen,
+    bus: Ints,
+    branch: Ints,
+    colors: list[str],
+    meta: dict[str, Any],
 ) -> Iterator[Trace]:
     carries, palette = state.carries(), [*colors, _NO_VALUE]
     for shade in np.unique(branch[carries & geometry.drawn]):
         line = {"color": palette[shade], "width": pen.line_px, "simplify": False}
-        yield scatter(geometry.strokes(carries & (branch == shade)), "lines", line=line, meta=meta)
+        chosen = carries & (branch == shade)
+        path = geometry.strokes(chosen, np.append(chosen, False)[state.supply.branch])
+        yield scatter(path, "lines", line=line, meta=meta)
     loaded = np.unique(state.wiring.load_bus)
     loaded = loaded[~np.isnan(geometry.bus[loaded])]
     marker = {

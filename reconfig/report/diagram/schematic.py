@@ -21,9 +21,13 @@ _ASPECT = 1.7  # of the space on the page
 
 
 class Layout(NamedTuple):
-    """A bus with many branches is drawn out into a bar, and `tap` is where each child's branch leaves it."""
+    """A bus with many branches is drawn out from `bus` to `reach`, and a source into `bars`.
+
+    `tap` is where the branch that feeds each bus leaves its parent.
+    """
 
     bus: Points
+    reach: Points
     tap: Points
     bars: list[tuple[complex, complex]]
 
@@ -34,9 +38,8 @@ class _Run:
 
     length: int = 0
     width: list[int] = field(default_factory=lambda: [0, 0])
-    buses: list[tuple[int, int]] = field(default_factory=list)  # bus, distance
+    buses: list[tuple[int, int, int]] = field(default_factory=list)  # bus, distance, reach
     laterals: list[tuple[int, int, int]] = field(default_factory=list)  # first bus, distance, side
-    bars: list[tuple[int, int]] = field(default_factory=list)
 
 
 class _Plan(NamedTuple):
@@ -64,25 +67,22 @@ def schematic(forest: Forest) -> Layout:
             runs[bus] = _measure(bus, children, onward, runs, lead=1 if parent[parent[bus]] >= 0 else 2)
 
     plan, turned = _best_plan({root: children[root] for root in children[-1]}, runs)
-    at, tap = np.full((2, count), complex(math.nan, math.nan))
+    at, reach, tap = np.full((3, count), complex(math.nan, math.nan))
     at[list(plan.roots)] = list(plan.roots.values())
-    bars = list(plan.bars)
     waiting = [(head, origin, along, 1 + 0j) for head, origin, along in plan.feeders]
     while waiting:
         head, origin, along, across = waiting.pop()
         run, last = runs[head], origin
-        stretched = dict(run.bars)
-        for bus, distance in run.buses:
-            at[bus], tap[bus] = origin + distance * along, last
-            last = origin + stretched.get(distance, distance) * along
-        bars += [(origin + start * along, origin + stop * along) for start, stop in run.bars]
+        for bus, start, stop in run.buses:
+            at[bus], tap[bus] = origin + start * along, last
+            reach[bus] = last = origin + stop * along
         waiting += [
             (bus, origin + distance * along, across if side else -across, along)
             for bus, distance, side in run.laterals
         ]
     # Plans read from the top left, and y on the page runs upward.
     turn = (lambda points: -1j * points) if turned else np.conjugate
-    return Layout(turn(at), turn(tap), [(turn(start), turn(stop)) for start, stop in bars])
+    return Layout(turn(at), turn(reach), turn(tap), [(turn(start), turn(stop)) for start, stop in plan.bars])
 
 
 def _measure(
@@ -104,9 +104,7 @@ def _measure(
                 run.laterals.append((child, distance, side))
                 taken[side] = distance + runs[child].width[1]
                 run.width[side] = max(run.width[side], runs[child].length)
-        run.buses.append((bus, start or distance))
-        if start and start < distance:
-            run.bars.append((start, distance))
+        run.buses.append((bus, start or distance, distance))
         bus = following
     run.length = max(distance, *taken)
     return run

@@ -38,7 +38,12 @@ _FLOWS = {
 
 
 def has_faults(outcome: Outcome) -> bool:
-    return any(figures.get(key) for figures in (outcome.summary, outcome.before) for key in _OF_FAULTS if key != "asai")
+    return any(
+        figures.get(key)
+        for figures in (outcome.summary, outcome.before)
+        for key in _OF_FAULTS
+        if key != "asai"
+    )
 
 
 def _before(outcome: Outcome, key: str) -> float | None:
@@ -139,7 +144,14 @@ def more_rows(count: int, table: str) -> str:
 def switching(outcome: Outcome, prefix: str = "") -> list[Listing]:
     steps = table_of(outcome, "switching")
     rows = [
-        [f"{prefix}{row.step}", row.action.capitalize(), row.id, row.kind.replace("_", " "), row.branch, row.bus]
+        [
+            f"{prefix}{row.step}",
+            row.action.capitalize(),
+            row.id,
+            row.kind.replace("_", " "),
+            row.branch,
+            row.bus,
+        ]
         for row in steps.head(MOST_LISTED).itertuples()
     ]
     note = f"Each closing comes before its opening, so that no load is dropped. {more_rows(len(steps), 'Switching')}"

@@ -9,7 +9,16 @@ from reconfig.report.parts import Part, Section, table_of
 from reconfig.report.plain import counted, number
 from reconfig.report.studies import _feeder
 
-_CARDS = ("saidi_h", "saifi", "eens_mwh", "interruption_cost", "loss_kw", "vmin_pu", "max_loading_pct", "loss_mwh")
+_CARDS = (
+    "saidi_h",
+    "saifi",
+    "eens_mwh",
+    "interruption_cost",
+    "loss_kw",
+    "vmin_pu",
+    "max_loading_pct",
+    "loss_mwh",
+)
 
 
 def part(outcome: Outcome) -> Part:
@@ -39,8 +48,9 @@ def part(outcome: Outcome) -> Part:
 def _answer(outcome: Outcome) -> str:
     summary = outcome.summary
     if _feeder.has_faults(outcome) and summary["saidi_h"] is not None:
-        hours, count = number(summary["saidi_h"], 3), number(summary["saifi"], 3)
-        return f"The average customer is without supply for {hours} hours a year, in {count} interruptions"
+        hours = summary["saidi_h"]
+        time = f"{number(hours, 2)} hours" if hours >= 1 else f"{number(60 * hours, 2)} minutes"
+        return f"The average customer is without supply for {time} a year"
     if _feeder.has_faults(outcome):
         return f"Faults leave {quantity('eens_mwh', summary['eens_mwh'])} unsupplied"
     if summary.get("loss_kw") is not None:

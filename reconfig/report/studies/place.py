@@ -15,7 +15,11 @@ from reconfig.report.studies import _feeder
 
 
 def part(outcome: Outcome) -> Part:
-    key, summary, changes = goal(outcome.options["minimize"])[0], outcome.summary, table_of(outcome, "changes")
+    key, summary, changes = (
+        goal(outcome.options["minimize"])[0],
+        outcome.summary,
+        table_of(outcome, "changes"),
+    )
     marks = [charts.answer_mark(summary["price"], summary["objective"])]
     front = charts.front(outcome, {"price": "price", "objective": key, "changes": "changes"}, marks)
     return Part(
@@ -82,7 +86,9 @@ def _changes(outcome: Outcome, changes: pd.DataFrame, key: str) -> list[Listing]
     figures = [label(name, currency_of(outcome)) for name in ("price", *(f"saves_{name}" for name in saves))]
     figures[1] = ("Saves", figures[1][1])
     header = ["", "Change", "Branch", "At bus", *("\n".join(words) for words in figures), "Payback\nyr"]
-    note = "Each saving is what would be lost without that one change, so they do not add up. " * (len(rows) > 1)
+    note = "Each saving is what would be lost without that one change, so they do not add up. " * (
+        len(rows) > 1
+    )
     note += _feeder.more_rows(len(changes), "Changes")
     return [Listing("The changes", header, rows, "#<<<" + ">" * (len(header) - 4), note)] if rows else []
 
@@ -96,10 +102,13 @@ def _curve(outcome: Outcome, key: str) -> Chart | None:
     keys = {"budget": "budget", "objective": key} | {name: name for name in ("changes", "added", "dropped")}
     style = {"line": {"color": ACCENT, "shape": "hv"}, "marker": {"size": 7 if len(curve) < 60 else 3}}
     traces = [
-        charts.series("Best plan", budget, objective, charts.described(curve, keys, currency), "lines+markers", **style)
+        charts.series(
+            "Best plan", budget, objective, charts.described(curve, keys, currency), "lines+markers", **style
+        )
     ]
-    if np.any(bound < objective * (1 - 1e-6)):
-        texts = charts.described(curve, {"budget": "budget", "bound": key}, currency)
+    if np.any(unproved := bound < objective * (1 - 1e-6)):
+        budget, bound = budget[unproved], bound[unproved]
+        texts = charts.described(curve[unproved], {"budget": "budget", "bound": key}, currency)
         marker = {"symbol": "triangle-up", "color": FADED, "size": 8}
         traces.append(charts.series("Proved bound", budget, bound, texts, "markers", marker=marker))
     traces.append(charts.answer_mark(outcome.summary["price"], outcome.summary["objective"]))
