@@ -32,7 +32,7 @@ def series(name: str, x: Any, y: Any, texts: list[str], mode: str, **style: Any)
 
 
 def described(table: pd.DataFrame, keys: Mapping[str, str], currency: str) -> list[str]:
-    """A hover label for each row. `keys` gives, for each column to show, the key whose words and unit it takes."""
+    """A hover label for each row. `keys` maps each column to the key whose words and unit it takes."""
     columns = [column for column in keys if column in table][:_MOST_LINES]
     return [
         "<br>".join(
@@ -114,13 +114,19 @@ def largest(outcome: Outcome, name: str, table: str, column: str, title: str, no
         f"<b>{literal(row)}</b><br>{literal(quantity(column, value, currency))}"
         for row, value in zip(ids, values[top], strict=True)
     ]
-    bars = {"type": "bar", "orientation": "h", "x": values[top], "y": places, "marker": {"color": "#4f86de"}}
+    bars: Trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": values[top],
+        "y": places,
+        "marker": {"color": "#4f86de"},
+    }
     bars |= {"text": [number(value) for value in values[top]], "textposition": "outside"}
     bars |= {"hovertext": texts, "hoverinfo": "text", "cliponaxis": False}
     names = {"tickvals": places, "ticktext": [f"{literal(row, 18)} " for row in ids], "showgrid": False}
     drawing = figure(
         [bars],
-        xaxis=axis(titled(column, currency), range=[0, 1.16 * values[top[0]]]),
+        xaxis=axis(titled(column, currency), range=[0, 1.22 * values[top[0]]]),
         yaxis=axis("", range=[_MOST_BARS - 0.5, -0.5], **names),
         bargap=0.35,
     )

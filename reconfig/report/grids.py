@@ -16,7 +16,7 @@ MOST_ROWS = 15_000
 _NOTES = {
     "loads": "Each load point's own figures.",
     "feeders": "The indices over each feeder's load points.",
-    "branches": "The part of each system index that a branch's faults cause, and its flow where there is one.",
+    "branches": "The part of each system index that a branch's faults cause, and its flow if there is one.",
     "devices": "The part of each system index that a device's own failures cause.",
     "changes": "Each saving is what would be lost without that one change.",
     "blockers": "Slow breakers and ties that hold remote switches back, and what remote control would save.",
@@ -27,11 +27,26 @@ _NOTES = {
 }
 # What a table that is too long keeps: the largest (1) or smallest (-1) of the first such column with values.
 _WORST = {"outage_h_per_yr": 1, "saidi_h": 1, "loss_kw": 1, "vm_pu": -1}
+_FAULTLESS = {"asai": 1} | dict.fromkeys(
+    [
+        "saifi",
+        "saidi_h",
+        "maifi",
+        "eens_mwh",
+        "aens_kwh",
+        "interruption_cost",
+        "interruptions_per_yr",
+        "outage_h_per_yr",
+        "momentary_per_yr",
+    ],
+    0,
+)
 _OF_ELEMENTS = ("loads", "feeders", "branches", "devices", "buses")
 
 
 def grids(outcome: Outcome) -> list[dict[str, Any]]:
-    return [_grid(outcome, name, table) for name, table in outcome.tables.items() if table.size]
+    found = (_grid(outcome, name, table) for name, table in outcome.tables.items())
+    return [grid for grid in found if grid["columns"]]
 
 
 def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
@@ -47,7 +62,7 @@ def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
         table = table.iloc[order[:MOST_ROWS]]
         which = f"the {MOST_ROWS:,} worst by {label(keys[0])[0]}" if keys else f"the first {MOST_ROWS:,}"
         notes.append(f"Of {total:,} rows, only {which} are listed here; {name}.csv has them all.")
-    columns = [_column(outcome, str(key), table[key]) for key in table if table[key].notna().any()]
+    columns = [_column(outcome, str(key), table[key]) for key in table if _tells(str(key), table[key])]
     return {
         "name": name,
         "title": label(name)[0],
@@ -55,6 +70,12 @@ def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
         "total": total,
         "columns": columns,
     }
+
+
+def _tells(key: str, cells: pd.Series) -> bool:
+    """Not if it is blank throughout, or is an index that only says that nothing fails."""
+    faultless = _FAULTLESS.get(key.removeprefix("before_").removeprefix("saves_"))
+    return bool((cells.notna() & (cells != faultless)).any())
 
 
 def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:

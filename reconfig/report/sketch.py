@@ -24,7 +24,7 @@ _CIRCLE = "M1,0A1,1 0 0 0-1,0A1,1 0 0 0 1,0"
 
 
 def sketch(figure: dict[str, Any]) -> dict[str, Any]:
-    """What `notebook.html` needs: SVG for the picture and for its key. Text in a figure is escaped already."""
+    """SVG for the picture and its key, for `notebook.html`. A figure's text is escaped already."""
     layout = figure["layout"]
     (left, right), (bottom, top) = layout["xaxis"]["range"], layout["yaxis"]["range"]
     height = min(layout["height"] - 100, _MOST_HEIGHT)
@@ -55,7 +55,8 @@ def _lines(trace: Trace, x: np.ndarray, y: np.ndarray) -> str:
         last = point
     line = trace["line"]
     dash = ' stroke-dasharray="4 3"' if "dash" in line else ""
-    return f'<path d="{"".join(steps)}" fill="none" stroke="{line["color"]}" stroke-width="{line["width"]}"{dash}/>'
+    pen = f'fill="none" stroke="{line["color"]}" stroke-width="{line["width"]}"{dash}'
+    return f'<path d="{"".join(steps)}" {pen}/>'
 
 
 def _markers(trace: Trace, x: np.ndarray, y: np.ndarray) -> str:

@@ -25,7 +25,7 @@ function dropCrowdedNames(traces, [left, right], [bottom, top], plot) {
   const boxAt = (trace, i, dx, dy, width, height) => [trace.x[i] * across + dx, trace.y[i] * down + dy, width, height];
   const apart = (a, b) => Math.abs(a[0] - b[0]) * 2 > a[2] + b[2] || Math.abs(a[1] - b[1]) * 2 > a[3] + b[3];
   const taken = traces
-    .filter((trace) => trace.marker && trace.visible === true)
+    .filter((trace) => trace.marker?.size && trace.x[0] !== null && trace.visible === true)
     .flatMap((trace) => trace.x.map((_, i) => boxAt(trace, i, 0, 0, trace.marker.size - 2, trace.marker.size - 2)));
   for (const trace of traces.filter(({ mode, x }) => mode === "text" && x[0] !== null)) {
     trace.text = trace.text.map((text, i) => {

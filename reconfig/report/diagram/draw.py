@@ -128,6 +128,7 @@ def _devices(scene: Scene, sites: Points, pen: Pen) -> Iterator[Trace]:
             hollow = kind == "open_point"
             outline = {"color": INK, "width": 1.6} if hollow else {"color": "white", "width": 0.6}
             fill = "white" if hollow else INK
+            size *= 0.75 if len(devices) > 60 and not hollow else 1
             yield scatter(
                 sites[devices],
                 "markers",

@@ -73,7 +73,7 @@ class Geometry:
         return self.along(ends // 2, np.where(ends % 2, 1 - share, share))
 
     def strokes(self, chosen: Bools, buses: Bools, *, joined: bool = True) -> Points:
-        """One pen path over these branches and buses. A `joined` one goes back over lines, which spoils dashes."""
+        """One pen path over these branches and buses. If `joined`, it retraces lines, which spoils dashes."""
         chosen = chosen & self.drawn
         straight, bowed = np.flatnonzero(chosen & ~self._bowed), np.flatnonzero(chosen & self._bowed)
         long = buses & (abs(self._reach - self.bus) > 0)
@@ -90,7 +90,8 @@ def _walk(start: Points, stop: Points) -> Points:
     for line, (first, second) in enumerate(zip(start.tolist(), stop.tolist(), strict=True)):
         ahead[first].append((line, second))
         ahead[second].append((line, first))
-    done, path = set(), []
+    done: set[int] = set()
+    path: list[complex] = []
     for origin in ahead:
         trail, back = [origin], [origin]
         length = len(path)

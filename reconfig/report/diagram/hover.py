@@ -41,10 +41,10 @@ def of_buses(scene: Scene, buses: Ints) -> list[str]:
     sources, texts = set(wiring.source_bus.tolist()), []
     for bus, name, old, new in zip(buses.tolist(), wiring.buses[buses], before_pu, after_pu, strict=True):
         here = lines.get(bus, [])
-        text = [f"{'Source' if bus in sources else 'Bus'} <b>{literal(name)}</b>"]
-        text += [f"Voltage {_pair(old, new)} pu"] if new > 0 else []
-        text += here[:_MOST_LOADS] + [f"and {len(here) - _MOST_LOADS:,} more"] * (len(here) > _MOST_LOADS)
-        texts.append("<br>".join(text))
+        label = [f"{'Source' if bus in sources else 'Bus'} <b>{literal(name)}</b>"]
+        label += [f"Voltage {_pair(old, new)} pu"] if new > 0 else []
+        label += here[:_MOST_LOADS] + [f"and {len(here) - _MOST_LOADS:,} more"] * (len(here) > _MOST_LOADS)
+        texts.append("<br>".join(label))
     return texts
 
 

@@ -19,7 +19,7 @@ OUTAGE, VOLTAGE, LOADING = "Outage time", "Voltage", "Loading"
 
 
 class State(NamedTuple):
-    """`prefix` leads the names of this state's columns. `present` says which devices stand where they do now."""
+    """`prefix` leads the names of its columns. `present` marks the devices that stand where they end up."""
 
     prefix: str
     wiring: Wiring
@@ -106,7 +106,7 @@ class Scene:
         """Only loads have an outage time, so a branch takes the mean over the customers that it supplies."""
         weight = np.where(np.isnan(hours), 0, self.loads["customers"].to_numpy(float) + 1e-9)
         sums = [
-            np.bincount(self.wiring.load_bus, values, len(self.wiring.buses))
+            np.bincount(self.wiring.load_bus, values, len(self.wiring.buses)).astype(float)
             for values in (weight * np.nan_to_num(hours), weight)
         ]
         with np.errstate(invalid="ignore"):

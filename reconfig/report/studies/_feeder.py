@@ -154,7 +154,8 @@ def switching(outcome: Outcome, prefix: str = "") -> list[Listing]:
         ]
         for row in steps.head(MOST_LISTED).itertuples()
     ]
-    note = f"Each closing comes before its opening, so that no load is dropped. {more_rows(len(steps), 'Switching')}"
+    note = "Each closing comes before its opening, so that no load is dropped. "
+    note += more_rows(len(steps), "Switching")
     header = ["Step", "Action", "Device", "Kind", "Branch", "At bus"]
     return [Listing("Switching order", header, rows, "#<<<<<", note)] if rows else []
 
