@@ -133,7 +133,7 @@ def test_zoom_find_and_fit(page):
     assert width() == pytest.approx(whole / 2)
     page.get_by_placeholder("Find by name").fill("lp40")
     page.keyboard.press("Enter")
-    assert "Load LP40" in page.locator(".annotation").text_content()
+    assert page.locator(".annotation").text_content() == "Bus LP40"
     page.get_by_role("button", name="Fit").click()
     assert width() == pytest.approx(whole)
 

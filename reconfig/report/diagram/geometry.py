@@ -52,9 +52,13 @@ class Geometry:
         start, stop = self._end[::2], self._end[1::2]
         self.drawn: Bools = ~np.isnan(start + stop)
         # Ties and meshes bow, or they would hide behind the straight lines that they often run along.
-        pairs = pd.DataFrame(np.sort(wiring.end_bus.reshape(-1, 2))).duplicated(keep=False).to_numpy()
-        self._bowed = ~np.isin(np.arange(len(start)), branch) & (pairs if self.is_map else True)
-        self._bow = np.where(self._bowed, 0.16j * (stop - start), 0)
+        ends = wiring.end_bus.reshape(-1, 2)
+        pair = ends.min(axis=1) * len(self.bus) + ends.max(axis=1)
+        self._bowed = ~np.isin(np.arange(len(start)), branch)
+        if self.is_map:
+            self._bowed &= pd.Series(pair).duplicated(keep=False).to_numpy()
+        nth = pd.Series(self._bowed).groupby(pair).cumsum().to_numpy()  # parallel ones fan out
+        self._bow = 0.16j * (stop - start) * np.sign(ends[:, 1] - ends[:, 0]) * nth * self._bowed
 
     def along(self, branch: Ints, share: Floats | float) -> Points:
         """The points that lie `share` of the way from each branch's `from_bus`."""

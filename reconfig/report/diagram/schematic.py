@@ -68,7 +68,7 @@ def schematic(forest: Forest) -> Layout:
 
     plan, turned = _best_plan({root: children[root] for root in children[-1]}, runs)
     at, reach, tap = np.full((3, count), complex(math.nan, math.nan))
-    at[list(plan.roots)] = list(plan.roots.values())
+    at[list(plan.roots)] = reach[list(plan.roots)] = list(plan.roots.values())
     waiting = [(head, origin, along, 1 + 0j) for head, origin, along in plan.feeders]
     while waiting:
         head, origin, along, across = waiting.pop()
