@@ -28,12 +28,14 @@ def clear_errors() -> Iterator[None]:
         raise typer.Exit(BAD_INPUT) from None
 
 
-def run_study(study: Callable[[], Result], case: str, as_json: bool, out: Path | None) -> None:
+def run_study(
+    study: Callable[[], Result], case: str, as_json: bool, out: Path | None, searching: bool = False
+) -> None:
     with clear_errors():
         if out is not None:
             from reconfig.formats.results import check_destination
 
-            check_destination(out.expanduser(), Path(case).expanduser())
+            check_destination(out.expanduser(), searching, Path(case).expanduser())
         with show_progress():
             result = study()
         try:

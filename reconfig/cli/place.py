@@ -68,4 +68,4 @@ def place(
 ) -> None:
     """Choose where to put switches, reclosers and fuses."""
     options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.place(**options), case, as_json, out)
+    run_study(lambda: reconfig.place(**options), case, as_json, out, searching=True)

@@ -70,4 +70,4 @@ def reconfigure(
 ) -> None:
     """Choose which switches stand open."""
     options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.reconfigure(**options), case, as_json, out)
+    run_study(lambda: reconfig.reconfigure(**options), case, as_json, out, searching=True)

@@ -88,6 +88,13 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise InputError(f'{name} is "{value}"; choose one of: {", ".join(choices)}.')
 
 
+def require_flags(**options: object) -> None:
+    """Refuse an option that is neither True nor False, since a text such as "no" would count as True."""
+    for name, value in options.items():
+        if isinstance(value, str) or value not in (True, False):
+            raise InputError(f"{name} is {value!r}; give True or False.")
+
+
 def require_number(name: str, value: object, *, least: float = 0, whole: bool = False) -> None:
     """Refuse an option that is given but is not a finite number of at least `least`."""
     if value is None:

@@ -27,6 +27,7 @@ class RawTable:
     rows: Sequence[int]
     header_row: int | None = None
     letters: Sequence[str] = ()
+    garbled: Mapping[int, str] = field(default_factory=dict)  # by row: why its cells are out of place
 
     @classmethod
     def from_frame(cls, name: str, data: Any) -> RawTable:
@@ -53,6 +54,7 @@ class CheckedTable:
         self.schema = schema
         self._raw = raw or RawTable(f'table "{schema.name}"', [], [], [])
         self._findings = findings
+        findings.issues += [Issue(message, self._raw.file, row) for row, message in self._raw.garbled.items()]
         self._positions = self._read_header()
         self._blamed: dict[str, set[int]] = {}
         self._missing: set[str] = set()
@@ -83,6 +85,8 @@ class CheckedTable:
             return
         blamed.add(index)
         raw, row = self._raw, self._raw.rows[index]
+        if row in raw.garbled:
+            return
         at = self._positions.get(column)
         cell = f"{raw.letters[at]}{row}" if raw.letters and at is not None else None
         self._findings.issues.append(Issue(message, raw.file, row, column, cell))

@@ -117,6 +117,8 @@ def _check_rates(tables: Tables, findings: Findings) -> None:
             "The case has no failure rates, so nothing is ever interrupted. "
             "Give the branches a failure_rate_per_yr or a type."
         )
+    elif silent := list(branches["id"][unrated & (row < 0) & (branches["length_km"] > 0)]):
+        branches.warn(f"{some(silent)} has a length but no failure rate or type, so it never fails.")
     if idle := list(devices["id"][(devices["failure_rate_per_yr"] > 0) & (devices["state"] == "open")]):
         devices.warn(f"{some(idle)}: the failure of an open device interrupts nobody, so it is not counted.")
 
@@ -183,6 +185,8 @@ def _check_sectors(tables: Tables) -> None:
     unmixed = ~loads.frame["id"].isin(mix["load"]).to_numpy()
     for table, used in ((loads, unmixed), (mix, mix["sector"] != "")):
         unpriced = sorted(s for s in set(table["sector"][used]) if curve_of(keyword(s), curves) is None)
+        if len(curves) == 1 and "residential" not in curves and (used & (table["sector"] == "")).any():
+            table.warn(f'a blank sector is priced as "{min(curves)}", the only one in the table "damage".')
         if unpriced and not curves:
             table.warn(f'no built-in curve fits sector {some(unpriced)}; the curve "other" is used.')
         elif unpriced:

@@ -98,7 +98,7 @@ TABLES = (
             Column("q_mvar", "number", "Mean reactive demand.", least=None),
             Column("peak_mw", "number", "Peak demand. Blank: `p_mw`."),
             Column("customers", "number", "Customers served.", default=1),
-            Column("sector", "text", "Its curve in `damage`. Blank: residential."),
+            Column("sector", "text", "Its curve in `damage`. Blank: residential, or the only curve there."),
             Column(
                 "feeder", "text", "Group for the feeder indices. Blank: the branch that leaves the source."
             ),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from reconfig.core.cells import keyword
-from reconfig.core.errors import InputError, Issue, suggest
+from reconfig.core.errors import InputError, Issue, some, suggest
 from reconfig.core.tables import Findings, RawTable
 from reconfig.core.version import CASE_FORMAT
 from reconfig.distribution.network import Network
@@ -21,6 +21,9 @@ _OTHER_FILE_SUFFIXES = (".csv", ".xls", ".xlsm", ".ods", ".json", ".zip", ".dss"
 
 
 def read_case(path: Path) -> Network:
+    if (path / "result.json").is_file():
+        cure = f"Give {path / 'case'}" if (path / "case").is_dir() else "Give the case that was studied"
+        raise InputError(Issue(f"This folder holds a result, not a case. {cure}.", str(path)))
     if path.is_dir():
         files = {file.name: file for file in _csv_files(path)}
         names = {label: file.stem for label, file in files.items()}
@@ -80,11 +83,14 @@ def write_case(network: Network, dest: Path, *, overwrite: bool = False, blanks:
     """Write a workbook if `dest` ends in .xlsx, else a folder. `blanks` keeps empty tables and columns."""
     frames = dict(_stored_tables(network, blanks))
     if dest.suffix.lower() == ".xlsx":
-        from reconfig.formats.workbook import write_workbook
+        from reconfig.formats.workbook import other_sheets, write_workbook
 
         if dest.is_dir():
             raise InputError(Issue("This is a folder. Choose another name for the workbook.", str(dest)))
         _refuse_to_replace(dest, dest.exists() and not overwrite)
+        if dest.exists() and (others := other_sheets(dest, lambda title: keyword(title) in BY_NAME)):
+            message = f"Sheet {some(others)} is no table of a case, and would be lost. Choose another name."
+            raise InputError(Issue(message, str(dest)))
         with staged(dest.parent) as scratch:
             write_workbook(frames, BY_NAME, scratch / dest.name)
         return

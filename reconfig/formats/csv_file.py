@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,16 @@ from reconfig.formats.grid import table_from_rows
 # A spreadsheet would run such text as a formula, so it is written behind an apostrophe. Text that
 # already has apostrophes there gets one more, which makes the reading exact.
 _FORMULA = re.compile(r"'*[=+\-@]")
+_OVERLONG_CURE = "Write numbers with a decimal point, and put text that holds a separator in quotes."
 
 
 def read_csv(path: Path) -> RawTable:
     text = _decode(path)
     first_line = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0]
     delimiter = max(",;\t", key=first_line.count)
-    return table_from_rows(str(path), _rows(path, text, delimiter))
+    overlong: dict[int, str] = {}
+    table = table_from_rows(str(path), _rows(path, text, delimiter, overlong))
+    return replace(table, garbled=overlong)
 
 
 def _decode(path: Path) -> str:
@@ -46,28 +50,23 @@ def _decode(path: Path) -> str:
     raise InputError(Issue('This is not UTF-8 text. Save the file as "CSV UTF-8".', str(path), row))
 
 
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(path: Path, text: str, delimiter: str, overlong: dict[int, str]) -> Iterator[tuple[int, list[str]]]:
+    """Rows with too many cells are cut short, and noted in `overlong`."""
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
     )
     escaped, width, number = "'" in text, 0, 0
-    overlong = []
     try:
         for number, cells in enumerate(reader, start=1):
             if len(cells) > width and any(cell.strip() for cell in cells[width:]):
                 if width:
-                    overlong.append(number)
+                    overlong[number] = f"This row has more cells than the header's {width}. {_OVERLONG_CURE}"
+                    del cells[width:]
                 width = width or len(cells)
             yield number, [_unescape(cell) for cell in cells] if escaped else cells
     except csv.Error as error:
         message = f"This row cannot be read ({error}). Look for a stray quotation mark."
         raise InputError(Issue(message, str(path), number + 1)) from None
-    if overlong:
-        message = (
-            f"This row has more cells than the header's {width}. "
-            "Write numbers with a decimal point, and put text that holds a separator in quotes."
-        )
-        raise InputError(Issue(message, str(path), row) for row in overlong)
 
 
 def _unescape(cell: str) -> str:

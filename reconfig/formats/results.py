@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,22 @@ from reconfig.formats.case import read_case, table_files, write_case
 from reconfig.formats.csv_file import write_csv
 
 _JSON, _REPORT, _CASE = "result.json", "report.html", "case"
+_CHECKSUMS = ".checksums"
 _REPORT_MARK = b'<meta name="generator" content="reconfig">'
 _FOREIGN = "This is not part of an earlier result, and would be overwritten. Choose another folder."
 
 
-def _is_search(document: Any) -> bool:
-    return document["status"] != "done"
+def _checksums(case: Path) -> str:
+    files = sorted(path for path in case.rglob("*") if path.is_file() and not path.name.startswith("."))
+    return "".join(f"{zlib.crc32(path.read_bytes()):08x} {path.name}\n" for path in files)
+
+
+def _is_untouched(case: Path) -> bool:
+    """Whether a result wrote this case, and nobody has changed it or added to it since."""
+    try:
+        return (case / _CHECKSUMS).read_text(encoding="utf-8") == _checksums(case)
+    except (OSError, ValueError):
+        return False
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -60,21 +71,27 @@ def _is_report(path: Path) -> bool:
 
 
 def _earlier_entries(folder: Path) -> set[str]:
-    """What an earlier result put in the folder."""
+    """What an earlier result put in the folder, apart from its case."""
     if not (folder / _JSON).exists():
         return set()
     document = _read_json(folder / _JSON)
     tables = {f"{name}.csv" for name in document["tables"] if name.isidentifier()}
     report = {_REPORT} if _is_report(folder / _REPORT) else set()
-    return {_JSON, *tables, *report} | ({_CASE} if _is_search(document) else set())
+    return {_JSON, *tables, *report}
 
 
-def check_destination(folder: Path, source: Path | None = None) -> set[str]:
+def check_destination(folder: Path, searching: bool, source: Path | None = None) -> set[str]:
     """Refuse a folder in which a result would harm the user's files. Call it before a long study.
 
-    Returns the entries of the earlier result in it.
+    Returns the entries of the earlier result that the new one replaces. Only a search replaces a `case`.
     """
-    if next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists()).is_file():
+    try:
+        nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    except OSError as error:
+        raise InputError(
+            Issue(f"Cannot write here ({error.strerror}). Choose another place.", str(folder))
+        ) from None
+    if nearest.is_file():
         raise InputError(
             Issue("This is a file, or lies under one. Give a folder for the results.", str(folder))
         )
@@ -84,17 +101,22 @@ def check_destination(folder: Path, source: Path | None = None) -> set[str]:
     if set(table_files(folder)) - earlier:
         message = "This folder holds the tables of a case, which results would overwrite. Choose another."
         raise InputError(Issue(message, str(folder)))
-    if source is not None and source.resolve().is_relative_to((folder / _CASE).resolve()):
+    if searching and source is not None and source.resolve().is_relative_to((folder / _CASE).resolve()):
         message = "The results would replace the case that is being read. Choose another folder."
         raise InputError(Issue(message, str(folder)))
     if _REPORT not in earlier and (folder / _REPORT).exists():
         raise InputError(Issue(_FOREIGN, str(folder / _REPORT)))
-    return earlier
+    if not searching or not (folder / _CASE).exists():
+        return earlier
+    if not _is_untouched(folder / _CASE):
+        message = "This is not as an earlier result left it, and would be overwritten. Choose another folder."
+        raise InputError(Issue(message, str(folder / _CASE)))
+    return earlier | {_CASE}
 
 
 def write_result(outcome: Outcome, report: str, folder: Path) -> None:
     """An earlier result in the folder is replaced whole. No other file is touched."""
-    earlier = check_destination(folder)
+    earlier = check_destination(folder, outcome.status != "done")
     with staged(folder, stale=earlier) as scratch:
         (scratch / _JSON).write_text(outcome.to_json() + "\n", encoding="utf-8")
         (scratch / _REPORT).write_text(report, encoding="utf-8", errors="replace")
@@ -102,6 +124,7 @@ def write_result(outcome: Outcome, report: str, folder: Path) -> None:
             write_csv(frame, scratch / f"{name}.csv")
         if outcome.status != "done" and outcome.network is not None:
             write_case(outcome.network, scratch / _CASE)
+            (scratch / _CASE / _CHECKSUMS).write_text(_checksums(scratch / _CASE), encoding="utf-8")
         for entry in scratch.iterdir():
             if entry.name not in earlier and (folder / entry.name).exists():
                 raise InputError(Issue(_FOREIGN, str(folder / entry.name)))
@@ -115,6 +138,6 @@ def read_result(path: Path) -> Outcome:
         for name, rows in document["tables"].items()
     }
     case = file.parent / _CASE
-    network = read_case(case) if _is_search(document) and case.is_dir() else None
+    network = read_case(case) if document["status"] in ("optimal", "best_found") and case.is_dir() else None
     parts = {key: document[key] for key in ("study", "status", "summary", "run", "before", "options")}
     return Outcome(**parts, tables=tables, warnings=tuple(document["warnings"]), network=network)

@@ -64,6 +64,14 @@ def _with_results(rows: list[Any], calculated: Any) -> Iterator[list[Any]]:
         ]
 
 
+def other_sheets(path: Path, known: Callable[[str], bool]) -> list[str]:
+    """The titles that are not `known`. A file that is no workbook has none."""
+    try:
+        return [title for title in read_workbook(path, lambda _: False) if not known(title)]
+    except InputError:
+        return []
+
+
 def write_workbook(frames: Mapping[str, pd.DataFrame], schemas: Mapping[str, Table], path: Path) -> None:
     """Write a sheet for each table. Header notes and drop-down lists come from its schema."""
     book = openpyxl.Workbook(write_only=True)

@@ -105,6 +105,9 @@ class Problem(ABC):
 
     def neighbors(self, plan: Plans, rng: np.random.Generator) -> Moves:
         """The moves of one step of tabu search. It may be a sample."""
+        return self.all_neighbors(plan)
+
+    def all_neighbors(self, plan: Plans) -> Moves:
         return self.single_moves(plan, np.arange(len(self.sizes)))
 
     def single_moves(self, plan: Ints, genes: Ints) -> Moves:

@@ -6,6 +6,7 @@ Limits are not walls. Exceeding them has a price, which rises while the walk is 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -38,12 +39,15 @@ def search(problem: Problem, best: Best, stop: Stop, rng: np.random.Generator, t
     return stop.reason
 
 
-def descend(problem: Problem, best: Best, stop: Stop, rng: np.random.Generator) -> None:
-    """Take the best neighbor of the best plan until none is better."""
-    record = None
-    while best.score is not record and not stop.reason:
+def descend(
+    problem: Problem, best: Best, stop: Stop, neighbors: Callable[[Plans], Moves] | None = None
+) -> Floats:
+    """Take the best neighbor of the best plan until none is better. Returns the last neighbors' scores."""
+    while True:
         record = best.score
-        score_moves(problem, best, stop, best.plan, problem.neighbors(best.plan, rng))
+        scores = score_moves(problem, best, stop, best.plan, (neighbors or problem.all_neighbors)(best.plan))
+        if best.score is record:
+            return scores
 
 
 def score_moves(problem: Problem, best: Best, stop: Stop, plan: Plans, moves: Moves) -> Floats:

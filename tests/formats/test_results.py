@@ -30,6 +30,7 @@ def test_a_later_result_replaces_the_earlier_one_and_nothing_else(tmp_path, plac
     reconfig.evaluate("rbts-bus2").save(tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {
         "notes.txt",
+        "case",  # which may be what was evaluated
         "result.json",
         "report.html",
         "loads.csv",
@@ -48,6 +49,24 @@ def test_the_users_own_files_are_never_overwritten(tmp_path, placed, name):
     with pytest.raises(reconfig.InputError, match="Choose another"):
         placed.save(tmp_path)
     assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "devices.csv"])
+def test_a_written_case_is_replaced_only_if_nobody_has_touched_it(tmp_path, placed, name):
+    placed.save(tmp_path)
+    placed.save(tmp_path)
+    (tmp_path / "case" / name).write_text("mine")
+    with pytest.raises(reconfig.InputError, match="Choose another"):
+        placed.save(tmp_path)
+    assert (tmp_path / "case" / name).read_text() == "mine"
+
+
+def test_an_infeasible_result_takes_the_earlier_plan_away(tmp_path, placed):
+    placed.save(tmp_path)
+    with pytest.raises(reconfig.InputError, match="holds a result, not a case"):
+        reconfig.load(tmp_path)
+    reconfig.place("rbts-bus6", max_devices=0, max_saifi=0.01).save(tmp_path)
+    assert not (tmp_path / "case").exists()
 
 
 def test_a_result_from_a_newer_version_is_refused(tmp_path):

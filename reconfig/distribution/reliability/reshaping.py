@@ -6,12 +6,13 @@ tie helps follows from each state's own tree.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
-from reconfig.core.compiled import kernel, step
+from reconfig.core.compiled import kernel
 from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.forest.scorer import Scorer
 from reconfig.distribution.forest.trace import Forest, Mesh
@@ -27,6 +28,7 @@ from reconfig.distribution.reliability.paths import GeneralPath, failing_branche
 from reconfig.distribution.wiring import components
 
 DEAD_TIE = ~EMPTY  # the state of an open device with no supply on one side, which restores nothing
+_SUMMED = ("weight", "permanent", "temporary", "temporary_rate")
 
 
 class Slots(NamedTuple):
@@ -95,9 +97,13 @@ class ReliabilityScorer(Scorer):
         places = self._tracers[0].places
         self.is_linear = not limited and channels.mean_curves is None and few_layers(models, channels, places)
         self.weight = sum_rows(self.contents.load_node, channels.weights, slots.pieces)
-        self._work: dict[int, tuple[linear.Sums, Any]] = {}
+        self._work: dict[int, tuple[Floats, linear.Sums, Any]] = {}
         if self.is_linear:  # in a tree with no depth, each node's sums are its own
             self._own = layered_sums(self.contents, np.zeros(slots.pieces, np.int64), models, channels).sums
+            self._own_table = np.vstack(
+                [getattr(self._own, name).reshape(-1, slots.pieces) for name in _SUMMED]
+            ).T.copy()
+            self._rows = np.flatnonzero(self._own_table.any(axis=0)).astype(np.uint64)
         else:
             self._faults = failing_branches(self.contents)
             self._fault_start = np.searchsorted(
@@ -142,33 +148,31 @@ class ReliabilityScorer(Scorer):
         path.score(0, plans, Jobs.whole(1, block), totals)
 
     def _score_linear(self, worker: int, forest: Forest, graph: Graph, plans: Ints, totals: Floats) -> None:
-        own, places = self._own, self._tracers[0].places
         if worker not in self._work:
-            tables = ("weight", "permanent", "temporary", "temporary_rate")
-            empty = {name: np.zeros((*getattr(own, name).shape[:-1], places)) for name in tables}
-            self._work[worker] = own._replace(**empty), linear_work(places)
-        sums, work = self._work[worker]
-        _sum_up(forest.node, forest.parent, own, sums)
+            places, shapes = (
+                self._tracers[0].places,
+                [getattr(self._own, name).shape[:-1] for name in _SUMMED],
+            )
+            table = np.zeros((self._own_table.shape[1], places))
+            parts = np.split(table, np.cumsum([math.prod(shape) for shape in shapes[:-1]]))
+            views = {
+                name: part.reshape(*shape, places)
+                for name, part, shape in zip(_SUMMED, parts, shapes, strict=True)
+            }
+            self._work[worker] = table, self._own._replace(**views), linear_work(places)
+        table, sums, work = self._work[worker]
+        _sum_up(forest.node, forest.parent, self._own_table, self._rows, table)
         jobs = Jobs.whole(1, np.arange(len(totals)))
         linear.score_jobs(graph, self.models, sums, plans, jobs, *work, linear.Detail.sized(0, 0, 0), totals)
 
 
-@step
-def _sum_row(node: Ints, parent: Ints, own: Floats, below: Floats) -> None:
-    for at in range(np.uint64(len(node))):
-        below[at] = own[np.uint64(node[at])]
-    for at in range(len(node) - 1, 0, -1):
-        below[np.uint64(parent[np.uint64(at)])] += below[np.uint64(at)]
-
-
 @kernel
-def _sum_up(node: Ints, parent: Ints, own: linear.Sums, sums: linear.Sums) -> None:
-    if len(own.temporary):
-        _sum_row(node, parent, own.temporary_rate, sums.temporary_rate)
-    for channel in range(len(own.weight)):
-        _sum_row(node, parent, own.weight[channel], sums.weight[channel])
-        for layer in range(len(own.permanent)):
-            if own.matters[layer, channel]:
-                _sum_row(node, parent, own.permanent[layer, channel], sums.permanent[layer, channel])
-                if len(own.temporary):
-                    _sum_row(node, parent, own.temporary[layer, channel], sums.temporary[layer, channel])
+def _sum_up(node: Ints, parent: Ints, own: Floats, rows: Ints, below: Floats) -> None:
+    """From `own`, [node, row], to its sums over subtrees, [row, place]. The rows run side by side."""
+    for at in range(np.uint64(len(node))):
+        for row in rows:
+            below[row, at] = own[np.uint64(node[at]), row]
+    for at in range(len(node) - 1, 0, -1):
+        place, above = np.uint64(at), np.uint64(parent[at])
+        for row in rows:
+            below[row, above] += below[row, place]

@@ -70,6 +70,11 @@ def evaluate_network(
     }
     illustrative = load_cost.any() and not len(network._tables["damage"])
     warnings = network.warnings + ((_BUILT_IN_DAMAGE,) if illustrative else ())
+    if hit[:, 1].max() > HOURS_PER_YEAR / 10:
+        warnings += (
+            f"Load {loads['id'].iloc[hit[:, 1].argmax()]} is out for {hit[:, 1].max():,.0f} h a year. Faults are taken one "
+            "at a time, which overstates figures so large: check the units of the rates and repair times.",
+        )
     return Outcome("evaluate", "done", summary, tables, run, {}, asdict(conventions), warnings, network)
 
 

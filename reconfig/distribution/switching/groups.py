@@ -54,7 +54,7 @@ class Groups(Problem):
         scores[loops == 0] = self.whole.score(is_open[loops == 0])
         return scores
 
-    def neighbors(self, plan: Ints, rng: np.random.Generator) -> Moves:
+    def all_neighbors(self, plan: Ints) -> Moves:
         """One position up or down in one group."""
         moves = self.single_moves(plan, np.arange(len(plan)))
         return moves.part(abs(moves.options[:, 0] - plan[moves.genes[:, 0]]) == 1)

@@ -122,7 +122,9 @@ class LossModel(RadialModel):
         """[level, arc]: the power sent over the squared voltage, or NaN, as if each arc pointed with the flow."""
         flow = self._flow.solve(self._scoring.flow_states(self._scoring.states(plan[None]))[0])
         sending = np.where(self.tail > 0, flow.voltage_pu[:, self.tail], self._flow.data.source_pu[self.edge])
-        return flow.current_pu[:, self.edge].conjugate() / sending.conjugate() / self._base_mva
+        return (flow.current_pu[:, self.edge] * sending.conjugate()).conjugate() * (
+            1 / abs(sending) ** 2 / self._base_mva
+        )
 
     def _add_grid(self, incumbent: Ints) -> None:
         """Down from half again the largest flow of the incumbent."""

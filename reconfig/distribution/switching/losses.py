@@ -52,7 +52,7 @@ def search(problem: Reconfiguration, best: Best, stop: Stop, rng: np.random.Gene
         mesh, branches.opened(best.plan), branches.openable, levels, size_kw, int(rng.integers(2**62))
     )
     work, estimates, counts = sweep.Work.sized(levels, mesh.nodes + 1), np.zeros(mesh.nodes), state.counts
-    patience = 200 + 80 * len(state.ties) ** 2
+    patience = 200 + 50 * len(state.ties) ** 2
     last_gain = counts.copy()
     while len(state.ties) and not stop.reason:
         idle = counts - last_gain

@@ -15,7 +15,7 @@ from reconfig.distribution.switching.trees import Loops
 from reconfig.search.problem import Coding, Moves, Problem
 
 OBJECTIVE, AGAINST = 0, 1
-_NODES_PER_STEP = 1_500_000  # a step of tabu search scores fewer exchanges than would lay out this many
+_NODES_PER_STEP = 80_000  # a step of tabu search tries no more exchanges than would lay out this many anew
 
 
 class Reconfiguration(Problem):
@@ -31,8 +31,11 @@ class Reconfiguration(Problem):
         self.loops = trees.loops_of(self.topology.mesh, self.topology.start)
         scorers = [scorer for scorer in (scoring.reliability, scoring.flow) if scorer]
         self.nodes_per_plan = sum(scorer.mesh.nodes for scorer in scorers)
-        per_move = sum(min(1, 2 / max(len(scorer.roots), 1)) * scorer.mesh.nodes for scorer in scorers)
-        self._most_moves = max(int(_NODES_PER_STEP / per_move), 3 * len(self.loops.tie))
+        # A move touches two feeders, and is scored anew only if the last step touched one of them.
+        per_move = sum(
+            min(1, 2 / (len(s.roots) or 1)) * min(1, 4 / (len(s.roots) or 1)) * s.mesh.nodes for s in scorers
+        )
+        self._most_moves = max(int(_NODES_PER_STEP / per_move), 12)
 
     @property
     def evaluations(self) -> int:  # type: ignore[override]
@@ -53,14 +56,28 @@ class Reconfiguration(Problem):
         state, slots = self.scoring.states(plan[None])[0], self.topology.slot[moves.genes]
         return self.scoring.score_changes(state, slots, ~state[slots])
 
-    def neighbors(self, plan: Ints, rng: np.random.Generator) -> Moves:
-        """Branch exchanges: close a tie and open another switch of its loop. If many, mostly near ones."""
+    def exchanges_of(self, plan: Ints) -> tuple[Moves, Ints]:
+        """Each way to close a tie and open another switch of its loop, and how far that moves the open point."""
         loops = trees.loops_of(self.topology.mesh, plan)
         entries = np.flatnonzero(loops.offset)
-        if len(entries) > self._most_moves:
-            distance = abs(loops.offset[entries]) * np.where(rng.random(len(entries)) < 0.05, 0.1, 1.0)
-            entries = np.sort(entries[np.argsort(distance, kind="stable")[: self._most_moves]])
-        return Moves.pairs(loops.tie[loops.owner[entries]], 0, loops.edge[entries], 1)
+        return Moves.pairs(loops.tie[loops.owner[entries]], 0, loops.edge[entries], 1), abs(
+            loops.offset[entries]
+        )
+
+    def neighbors(self, plan: Ints, rng: np.random.Generator) -> Moves:
+        """If there are many, a sample in which the near ones are the likeliest."""
+        moves, distance = self.exchanges_of(plan)
+        if len(distance) <= self._most_moves:
+            return moves
+        return moves.part(np.sort(np.argsort(distance * rng.random(len(distance)))[: self._most_moves]))
+
+    def all_neighbors(self, plan: Ints) -> Moves:
+        return self.exchanges_of(plan)[0]
+
+    def steps_back(self, plan: Ints) -> Moves:
+        """The exchanges that may save operations."""
+        moves, today = self.all_neighbors(plan), self.topology.today
+        return moves.part((today[moves.genes[:, 0]] == 0) & (today[moves.genes[:, 1]] == 1))
 
     def coding(self) -> Coding:
         return LoopCoding(self.topology.mesh, self.loops)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import logging
 import math
 
-import numpy as np
-
 from reconfig.distribution.switching.loss_model import LossModel
 from reconfig.distribution.switching.outage_model import OutageModel
 from reconfig.distribution.switching.problem import Reconfiguration
@@ -19,9 +17,7 @@ from reconfig.search.stop import Stop
 _log = logging.getLogger("reconfig")
 
 
-def prove(
-    problem: Reconfiguration, best: Best, stop: Stop, gap: float, rng: np.random.Generator
-) -> tuple[float, str, float | None]:
+def prove(problem: Reconfiguration, best: Best, stop: Stop, gap: float) -> tuple[float, str, float | None]:
     """Returns the bound, why it stopped, and the model's own value of its first answer.
 
     Each answer is scored and improved by a descent. The model then learns its true flow or, if it has
@@ -48,7 +44,7 @@ def prove(
             first = answer.objective if first is None else first
             plan, near = model.plan(model.choices[answer.values > 0.5]), Best(problem)
             near.offer(plan[None])
-            tabu.descend(problem, near, stop, rng)
+            tabu.descend(problem, near, stop)
             best.see(near.score[None], near.plan[None].__getitem__)
             if not model.learn(plan) | model.learn(best.plan):
                 model.exclude(plan)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reconfig.core.cells import is_number
-from reconfig.core.errors import InputError, require_choice, require_number
+from reconfig.core.errors import InputError, require_choice, require_flags, require_number
 from reconfig.distribution.flow.circuit import has_impedances
 from reconfig.distribution.network import Network
 from reconfig.distribution.rates import branch_rates
@@ -77,6 +77,7 @@ class Request:
         if self.solver == "cma":
             raise InputError('Solver "cma" does not apply: it is for real variables. Choose "es" or "auto".')
         require_choice("solver", self.solver, SOLVERS)
+        require_flags(flow=self.flow)
         require_choice("encoding", self.encoding, ("loops", "groups"))
         for name, least in {"max_operations": 0, "group_reach": 1, "keep": 1, "evaluations": 1}.items():
             require_number(name, getattr(self, name), least=least, whole=True)

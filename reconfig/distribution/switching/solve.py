@@ -30,6 +30,7 @@ _GENERAL_KERNEL_COST = 8
 _AUTO_MILP_S, _AUTO_MILP_SWITCHES = 5.0, 150
 _MILP_BUSES_PER_S = 60  # of a level; building the model cannot be stopped
 _MOST_EXPANSIONS = 300
+_FEW_EXCHANGES = 3  # the walk for losses does not count operations, so under so low a cap it is of no use
 
 
 class Search:
@@ -62,6 +63,8 @@ class Search:
         """`swapped` gives the problem with its two goals exchanged. Ctrl-C ends with the best so far."""
         try:
             verdict = self._dispatch(best, stop, swapped)
+            if self.problem is self.whole and verdict.solver != "exhaustive":
+                tabu.descend(self.whole, best, stop, self.whole.steps_back)
         except KeyboardInterrupt:
             verdict = Verdict(self._request.solver, None, "interrupted")
         if verdict.bound != math.inf:
@@ -122,21 +125,13 @@ class Search:
         """For losses, the compiled walk; then tabu search on the true scores, if that can add anything."""
         _log.info("tabu search")
         if list(problem.scoring.goals[0]) == ["loss_kw"]:
-            found = Best(problem)
-            if problem.exchanges is None:
-                found = best
-            else:  # the walk does not count operations, so its answer stands only if it happens to need few
-                found.offer(best.plan[None])
-            losses.search(problem, found, stop.part(0.85), self._rng)
-            tabu.descend(problem, best, stop, self._rng)
-            around = tabu.score_moves(problem, best, stop, best.plan, problem.neighbors(best.plan, self._rng))
-            if (
-                best.feasible
-                and problem.exchanges is None
-                and not (around[:, 0] < best.objective * (1 - 1e-8)).any()
-            ):
+            if problem.exchanges is None or problem.exchanges > _FEW_EXCHANGES:
+                losses.search(problem, best, stop.part(0.85), self._rng)
+            barred = tabu.descend(problem, best, stop)[:, 0] < best.objective * (1 - 1e-8)
+            if best.feasible and problem.exchanges is None and not barred.any():
                 return
         tabu.search(problem, best, stop, self._rng, self._tuning)
+        tabu.descend(problem, best, stop)
 
     def _front(self, best: Best, stop: Stop, swapped: Callable[[], Reconfiguration]) -> str:
         """Each end of the front by its own search, then what lies between."""
@@ -165,7 +160,7 @@ class Search:
                 return
             plan = waiting[self._rng.integers(len(waiting)) if best.front else 0]
             done.add(plan.tobytes())
-            tabu.score_moves(problem, best, stop, plan, problem.neighbors(plan, self._rng))
+            tabu.score_moves(problem, best, stop, plan, problem.all_neighbors(plan))
 
     def _milp(self, best: Best, stop: Stop) -> Verdict:
         flow = self.whole.scoring.flow
@@ -177,5 +172,5 @@ class Search:
             return Verdict("tabu", None, "time_limit")
         from reconfig.distribution.switching.proof import prove  # Pyomo takes a second to load
 
-        bound, stopped_by, value = prove(self.whole, best, stop, self._request.gap, self._rng)
+        bound, stopped_by, value = prove(self.whole, best, stop, self._request.gap)
         return Verdict("milp", bound, stopped_by, model_objective=value)
