@@ -234,7 +234,7 @@ def _plans(outcome: Outcome, index: str, name: str, title: str) -> list[str]:
                 money(row.price),
                 str(row.changes),
                 *figures,
-                textwrap.shorten(row.plan, 100, placeholder=" ..."),
+                textwrap.shorten(row.plan, 70, placeholder=" ..."),
             ]
         )
     return [title, *table(rows, ">>>>><"), *_rest(plans, len(shown), name)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -88,12 +89,13 @@ class Evolution:
         # The cache starts with the best plan, which the coding may be unable to express.
         self._every_plan = self.count + (coding.decode(self.incumbent()[None])[0] != best.plan).any().item()
 
-    @property
+    @cached_property
     def _patience_vectors(self) -> float:
         """A small space may be all but swept, since most of that comes from the cache."""
         if not len(self.movable):
             return min(4_000 + 2_000 * len(self.real), 100_000)
-        return min(1_000 + 30 * self.count, 80_000 + 3_000 * self.genes, 200_000)
+        plans = min(self.count, self.problem.count_plans(10_000))
+        return min(2_000 + 30 * plans, 80_000 + 3_000 * self.genes, 200_000)
 
     def score(self, vectors: Floats) -> Population:
         if reason := self.stop.reason:

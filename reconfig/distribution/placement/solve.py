@@ -16,6 +16,7 @@ from reconfig.core.errors import InputError
 from reconfig.distribution.placement import by_count
 from reconfig.distribution.placement.formulation import floor_bound, formulate
 from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
+from reconfig.distribution.placement.shortlist import Shortlist
 from reconfig.distribution.placement.tidy import tidy
 from reconfig.search import exhaustive, regional_tabu, solvers, tabu
 from reconfig.search.best import Best
@@ -88,7 +89,9 @@ class Search:
         self._prover: Prover | None = None
         self._start, self.start_is_feasible = start, True  # the user's own plan
         # What the run at the user's own budget found.
-        self.best = Best(problem, problem.request.keep, PRICE if problem.request.solver == "nsga2" else None)
+        self.best = Shortlist(
+            problem, problem.request.keep, PRICE if problem.request.solver == "nsga2" else None
+        )
         self.counted: Ints | None = None  # the tree program's best plan of each size
         solver = problem.request.solver
         if amend is not None and solver not in ("auto", "milp"):

@@ -13,6 +13,7 @@ import reconfig
 from reconfig.distribution.placement.formulation import floor_bound, formulate
 from reconfig.distribution.placement.model import PlacementModel
 from reconfig.distribution.placement.problem import BREACHES, OBJECTIVE
+from reconfig.distribution.placement.request import HEURISTICS
 from reconfig.search.milp import Milp
 from reconfig.search.problem import Moves
 from reconfig.search.stop import Stop
@@ -51,10 +52,10 @@ def test_exhaustive_search_against_editing_the_case_and_the_twin(seed):
 def test_every_solver_equals_exhaustive_search(seed):
     network, options = random_placement(seed)
     best = reconfig.place(network, solver="exhaustive", **options)
-    for solver in ("milp", "tabu", "auto"):
+    for solver in ("milp", "auto", *HEURISTICS):
         result = reconfig.place(network, solver=solver, **options)
         assert (result.summary["objective"] or 0) == approx(best.summary["objective"] or 0, rel=1e-6)
-        assert result.status == best.status or (solver, result.status) == ("tabu", "best_found")
+        assert result.status == best.status or (solver in HEURISTICS and result.status == "best_found")
         if result.run["model_objective"] is not None:
             assert result.run["model_objective"] == approx(result.summary["objective"], rel=1e-6, abs=1e-12)
 
@@ -145,7 +146,7 @@ def test_the_tree_program_equals_exhaustive_search_at_every_count(seed, kind, mi
         )
 
 
-@pytest.mark.parametrize("solver", ["tabu", "auto"])
+@pytest.mark.parametrize("solver", ["tabu", "auto", "es"])
 def test_a_seed_gives_the_same_answer_on_any_number_of_cores(solver):
     network = random_network(5, buses=250, meshes=False, capacities=False, density=0.1)
     options = {"solver": solver, "max_devices": 4, "evaluations": 40_000, "seed": 3}
