@@ -102,13 +102,6 @@ def front_table(problem: Placement, indices: Indices, front: Sequence[Scored]) -
     return table[["price", "changes", "objective", *INDICES, "plan"]]
 
 
-def load_table(before: Outcome, after: Outcome) -> pd.DataFrame:
-    loads = after.tables["loads"]
-    column = loads.columns.get_loc("outage_h_per_yr") + 1
-    loads.insert(column, "before_outage_h_per_yr", before.tables["loads"]["outage_h_per_yr"].to_numpy())
-    return loads
-
-
 def curve_table(problem: Placement, indices: Indices, points: list[Found], before: Outcome) -> pd.DataFrame:
     plans = np.array([point.plan for point in points])
     today = before.summary[OBJECTIVES[problem.request.minimize]]

@@ -85,7 +85,8 @@ class Neighbors:
         held = self._offer[genes, plan[genes]]
         settled = genes[~np.isin(held, self._moving)] if len(self._moving) else genes
         for out, into in self._moving:
-            home, site = _sample(*(settled[self._option[settled, offer] >= 0] for offer in (out, into)), rng)
+            homes, sites = (settled[self._option[settled, offer] >= 0] for offer in (out, into))
+            home, site = _sample(homes, sites, rng)
             parts.append(Moves.pairs(home, self._option[home, out], site, self._option[site, into]))
             home, site = _sample(genes[held == out], genes[held == into], rng)
             parts.append(Moves.pairs(home, 0, site, 0))

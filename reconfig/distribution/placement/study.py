@@ -12,6 +12,7 @@ import numpy as np
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.outcome import Outcome, run_record
 from reconfig.core.threads import core_count
+from reconfig.distribution.evaluation import evaluate_case, with_before
 from reconfig.distribution.network import Network
 from reconfig.distribution.placement import advice, figures
 from reconfig.distribution.placement.changes import changed_network, list_changes
@@ -22,7 +23,6 @@ from reconfig.distribution.placement.request import HEURISTICS, OBJECTIVES, Requ
 from reconfig.distribution.placement.solve import Search
 from reconfig.distribution.placement.start import plan_of
 from reconfig.distribution.reliability.channels import Conventions
-from reconfig.distribution.reliability.study import evaluate_network
 from reconfig.search.stop import Stop
 from reconfig.search.tables import history_table, with_ranks
 
@@ -39,7 +39,7 @@ def place_devices(
     start: Network | None = None,
 ) -> Outcome:
     started_s = study_clock_s()
-    before = evaluate_network(network, conventions)
+    before = evaluate_case(network, conventions)
     problem = Placement(build_choices(network, request), request, conventions, jobs)
     own_plan = None if start is None else plan_of(problem.choices, start)
     search = Search(problem, amend, seed, core_count(jobs), own_plan)
@@ -62,15 +62,14 @@ def place_devices(
             tables["curve"] = figures.curve_table(problem, indices, points, before)
         changes = list_changes(problem.choices, found.plan)
         changed = changed_network(problem.choices, changes)
-        after = evaluate_network(changed, conventions)
+        after = evaluate_case(changed, conventions)
         summary = figures.summary(request, found, changes, before, after)
         tables = {"changes": figures.change_table(problem, indices, found.plan, changes), **tables}
         if search.best.front:
             tables["front"] = figures.front_table(problem, indices, search.best.front)
         if request.keep > 1:
             tables["best"] = with_ranks(figures.plan_table(problem, indices, search.best.ranked()))
-        tables |= {"blockers": advice.blockers(problem, found.plan), **after.tables}
-        tables["loads"] = figures.load_table(before, after)
+        tables |= {"blockers": advice.blockers(problem, found.plan), **with_before(after, before)}
         notes = advice.warnings(problem, found, tables["blockers"])
     else:
         summary["bound"] = found.verdict.bound
