@@ -19,6 +19,8 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "min_vm_pu": "No voltage may be below {} pu.",
     "max_vm_pu": "No voltage may be above {} pu.",
     "max_loading_pct": "No branch may carry more than {} % of its rating.",
+    "flow": {False: "The search did not solve the power flow of the plans that it tried."},
+    "encoding": {"groups": "Each open point stays within its own group of switches."},
     "kinds": "Only these kinds may be bought: {}.",
     "upgrades": {True: "Existing devices may get remote control.", False: "No device may be upgraded."},
     "moves": {True: "Existing devices may be moved.", False: "Existing devices stay where they are."},
@@ -44,8 +46,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     },
 }
 _OF_FAULTS = {"durations", "cost_form", "momentary_min", "restoration"}
-# These steer the solver, and change neither the question nor the meaning of the answer.
-_SETTINGS = {"solver", "gap", "curve", "curve_points"}
+_OF_FLOW = {"min_vm_pu", "max_vm_pu", "max_loading_pct"}
 
 
 def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
@@ -53,18 +54,23 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
     options = {key: value for key, value in outcome.options.items() if value is not None}
     unused = _OF_FAULTS if outcome.before.get("saifi", outcome.summary.get("saifi")) == 0 else set()
     unused = unused | ({"max_fuse_mw"} if options.get("fuses_anywhere") else set())
+    if outcome.run.get("flow") == "no_data" or options.get("flow") is False:
+        unused |= _OF_FLOW
     sentences, rest = [], []
     for key, value in options.items():
         words = _WORDS.get(key)
         if key == "minimize":
             sentences.append(_aim(value))
         elif key == "against":
-            sentences.append(f"The front sets that against {GOALS[value][1] if value in GOALS else value}.")
-        elif words is None or key in _SETTINGS:
+            sentences.append(f"The front sets that against {_named(value)}.")
+        elif words is None:
             rest.append(f"{key} = {_typed(value)}")
         elif key not in unused:
             text = quantity(key, value, currency_of(outcome)) if key == "budget" else _typed(value)
-            sentences.append(words.format(text) if isinstance(words, str) else words.get(value, ""))
+            sentence = words.format(text) if isinstance(words, str) else words.get(value, "")
+            if key in _OF_FLOW and outcome.study == "evaluate":
+                sentence = f"{sentence.removesuffix('.')} after a transfer."
+            sentences.append(sentence)
     return [sentence for sentence in sentences if sentence], rest
 
 
@@ -74,5 +80,9 @@ def _typed(value: Any) -> str:
 
 def _aim(minimize: str) -> str:
     if minimize == "total-cost":
-        return "The aim is the least total cost a year: that of interruptions plus that of the changes."
-    return f"The aim is the least {GOALS[minimize][1] if minimize in GOALS else f'weighted sum {minimize}'}."
+        return "The aim is to minimize the total cost a year: that of interruptions plus that of the changes."
+    return f"The aim is to minimize {_named(minimize)}."
+
+
+def _named(aim: str) -> str:
+    return GOALS[aim][1] if aim in GOALS else f"the weighted sum {aim}"

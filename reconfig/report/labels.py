@@ -26,6 +26,7 @@ _LABELS = INDEX_LABELS | {
     "total_cost": ("Total cost", "{money}"),
     "saving_per_yr": ("Saving", "{money}"),
     "against": ("Second objective", ""),
+    "va_deg": ("Angle", "degrees"),
     "most_mw": ("Can deliver", "MW"),
 }
 _UNITS = {
@@ -49,12 +50,13 @@ GOALS = {
     "saifi": ("saifi", "SAIFI"),
     "eens": ("eens_mwh", "EENS"),
     "losses": ("loss_kw", "losses"),
+    "operations": ("operations", "the number of switching operations"),
 }
 
 
 def goal(minimize: str | None) -> tuple[str, str]:
     """A blend, or a user's own objective, has no key but `objective`."""
-    return GOALS.get(minimize or "", ("objective", "the objective"))
+    return GOALS.get(minimize or "", ("objective", "the weighted objective"))
 
 
 def label(key: str, currency: str = "") -> tuple[str, str]:
@@ -87,6 +89,8 @@ def shown(key: str, value: Any) -> str:
         return ", ".join(shown(key, one) for one in value)
     if value is not None and not isinstance(value, int | float):
         return str(value)
+    if value and not 1e-5 <= abs(value) < 1e15 and not is_money(key):
+        return f"{value:.4g}"
     if is_money(key) or isinstance(value, int) or key == "customers":
         return money(value)
     return number(value, 5) if key in ("loss_kw", "objective", "bound") else index_value(key, value)

@@ -154,7 +154,7 @@ def test_an_evaluation_that_is_read_back_says_why_it_has_no_diagram(tmp_path):
 def test_an_infeasible_result_says_why():
     result = reconfig.place("rbts-bus2", max_saidi_h=0.5, max_devices=1, solver="exhaustive")
     text = Page(result.to_html()).text
-    assert f"No plan was found that meets the limits {result.warnings[0]} Nothing feasible" in text
+    assert f"No plan was found {result.warnings[0]} Nothing feasible" in text
     assert "SAIDI may be at most 0.5 h/yr" in text
     with pytest.raises(reconfig.InputError, match="no figure"):
         result.plot()

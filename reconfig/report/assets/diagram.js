@@ -26,10 +26,13 @@ function dropCrowdedNames(traces, [left, right], [bottom, top], plot) {
   const apart = (a, b) => Math.abs(a[0] - b[0]) * 2 > a[2] + b[2] || Math.abs(a[1] - b[1]) * 2 > a[3] + b[3];
   const taken = traces
     .filter((trace) => trace.marker?.size && trace.x[0] !== null && trace.visible === true)
-    .flatMap((trace) => trace.x.map((_, i) => boxAt(trace, i, 0, 0, trace.marker.size - 2, trace.marker.size - 2)));
+    .flatMap((trace) => {
+      const [shift, size] = [trace.text ? 14 : 0, trace.marker.size - 2]; // a change's number is up and left
+      return trace.x.map((_, i) => boxAt(trace, i, -shift, shift, size, size));
+    });
   for (const trace of traces.filter(({ mode, x }) => mode === "text" && x[0] !== null)) {
     trace.text = trace.text.map((text, i) => {
-      const width = 6 * plainText(text).trim().length;
+      const width = 5.6 * plainText(text).trim().length;
       const box = boxAt(trace, i, 8 + width / 2, 7, width, 9);
       if (!taken.every((other) => apart(box, other))) return "";
       taken.push(box);
@@ -78,8 +81,10 @@ async function setUpDiagram(figure, plot, drawing, config) {
   if (plot.clientWidth < 520 && !layout.yaxis.scaleanchor && span(layout.xaxis) > span(layout.yaxis)) {
     turnUpright(drawing);
     layout.height = 680;
-    plot.style.height = `${layout.height}px`;
+  } else if (layout.yaxis.scaleanchor) {
+    layout.height = Math.min(layout.height, Math.round((layout.width * span(layout.yaxis)) / span(layout.xaxis)) + 200);
   }
+  plot.style.height = `${layout.height}px`;
   const whole = [[...layout.xaxis.range], [...layout.yaxis.range]];
   const ranges = () => [layout.xaxis.range, layout.yaxis.range];
   const belongs = (view) => (trace) => Object.keys(view).every((key) => (trace.meta?.[key] ?? view[key]) === view[key]);

@@ -94,4 +94,6 @@ function chooseTable(chosen) {
 
 panels.forEach((panel, i) => setUpTable(panel, DATA.tables[i]));
 tabs.forEach((tab, i) => (tab.onclick = () => chooseTable(i)));
-chooseTable(Math.max(0, DATA.tables.findIndex(({ name }) => name === "loads")));
+// Start with the loads or the branches, whichever the study has more to say about.
+const richness = DATA.tables.map(({ name, columns }) => (["loads", "branches"].includes(name) ? columns.length : 0));
+chooseTable(richness.indexOf(Math.max(...richness)));

@@ -53,6 +53,7 @@ def diagram(outcome: Outcome) -> Chart:
         *colored(scene, geometry, pen),
         *_buses_and_branches(scene, geometry, pen),
         *_devices(scene, sites, pen),
+        _sources(scene, geometry, pen),
         *_changes(scene, geometry, sites),
     ]
     views = {"color": [*scene.shades, FEEDER], "state": list(scene.states)}
@@ -72,7 +73,7 @@ def _frame(geometry: Geometry, traces: list[Trace], views: dict[str, list[str]])
         axes["yaxis"] |= {"scaleanchor": "x"}
     tall = spans[1] / spans[0] * 1000 if geometry.is_map else spans[1] * 30
     return axes | {
-        "height": round(float(np.clip(tall + 120, 340, 720))),
+        "height": round(float(np.clip(tall + 120, 340, 860 if geometry.is_map else 720))),
         "margin": {"l": 8, "r": 8, "t": 8, "b": 64},
         "dragmode": "pan",
         "hoverdistance": 14,
@@ -100,19 +101,22 @@ def _buses_and_branches(scene: Scene, geometry: Geometry, pen: Pen) -> Iterator[
     texts = hover.of_buses(scene, buses) + hover.of_branches(scene, branches)
     yield scatter(points, "none", hovertext=texts, hoverinfo="text")
 
-    sources = np.intersect1d(wiring.source_bus, buses)
-    marker = {"symbol": "circle-cross", "size": pen.dot_px * 1.6, "color": "white"}
-    marker["line"] = {"color": INK, "width": 2}
-    yield scatter(
-        geometry.bus[sources], "markers", marker=marker, name="Source", showlegend=True, legendrank=10
-    )
+    sources = wiring.source_bus
     marker = {"size": pen.dot_px, "color": "#98a2b0"}
     yield scatter(np.full(1, GAP), "markers", marker=marker, name="Load", showlegend=True, legendrank=11)
     main = np.isin(buses, np.concatenate([sources, wiring.load_bus]))
     for group, most in ((buses[main], 140), (buses[~main], 50)):
-        names = [f"  {literal(name, 14)}" for name in wiring.buses[group]]
+        indents = np.where(np.isin(group, sources), " " * 4, " " * 2)  # clear of the marker
+        names = [f"{gap}{literal(name, 14)}" for gap, name in zip(indents, wiring.buses[group], strict=True)]
         style = {"textposition": "top right", "textfont": {"size": 10, "color": MUTED}}
         yield scatter(geometry.bus[group], "text", text=names, meta={"most": most}, **style)
+
+
+def _sources(scene: Scene, geometry: Geometry, pen: Pen) -> Trace:
+    outline = {"color": INK, "width": 2}
+    marker = {"symbol": "circle-cross", "size": pen.dot_px * 1.6, "color": "white", "line": outline}
+    points = geometry.bus[scene.wiring.source_bus]
+    return scatter(points, "markers", marker=marker, name="Source", showlegend=True, legendrank=10)
 
 
 def _devices(scene: Scene, sites: Points, pen: Pen) -> Iterator[Trace]:

@@ -13,7 +13,7 @@ from reconfig.report.diagram.forest import Forest
 from reconfig.report.diagram.schematic import Layout, Points
 
 _LEAST_SHARE = 0.25  # with fewer buses located, a map would be mostly invention
-_SPAN = 10_000.0
+_SPAN = 1000.0
 
 
 def on_map(forest: Forest, given: Points, tidy: Layout) -> tuple[Layout, int] | None:

@@ -27,7 +27,7 @@ class Pen(NamedTuple):
 
 
 def scatter(points: Points, mode: str, **more: Any) -> Trace:
-    x, y = np.round(points.real, 3), np.round(points.imag, 3)
+    x, y = np.round(points.real, 2), np.round(points.imag, 2)
     return {"type": "scatter", "x": x, "y": y, "mode": mode, "hoverinfo": "skip", "showlegend": False} | more
 
 

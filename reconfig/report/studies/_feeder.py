@@ -154,7 +154,8 @@ def switching(outcome: Outcome, prefix: str = "") -> list[Listing]:
         ]
         for row in steps.head(MOST_LISTED).itertuples()
     ]
-    note = "Each closing comes before its opening, so that no load is dropped. "
+    closes = any(row[1] == "Close" for row in rows)
+    note = "Each closing comes before its opening, so that no load is dropped. " * closes
     note += more_rows(len(steps), "Switching")
     header = ["Step", "Action", "Device", "Kind", "Branch", "At bus"]
     return [Listing("Switching order", header, rows, "#<<<<<", note)] if rows else []
@@ -166,4 +167,6 @@ def assumptions(outcome: Outcome) -> list[str]:
         "Protection always operates, and is taken to be coordinated.",
     ]
     flow = _FLOWS.get(outcome.run.get("flow", ""))
+    if "levels" in outcome.tables:
+        flow = f"{flow} Losses are the mean over the load levels; voltage and loading are the worst."
     return faults * has_faults(outcome) + ([flow] if flow else [])

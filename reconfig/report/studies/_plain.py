@@ -7,13 +7,18 @@ from reconfig.report import charts
 from reconfig.report.labels import label, shown
 from reconfig.report.parts import Listing, Part, Section, currency_of, table_of
 
-_TITLES = {"check": "Case check", "place": "Device placement", "reconfigure": "Reconfiguration"}
+_TITLES = {
+    "optimize": "Optimization",
+    "check": "Case check",
+    "place": "Device placement",
+    "reconfigure": "Reconfiguration",
+}
 
 
 def part(outcome: Outcome) -> Part:
     summary, detail = outcome.summary, ""
     if outcome.status == "infeasible":
-        answer, detail = "No plan was found that meets the limits", "".join(outcome.warnings[:1])
+        answer, detail = "No plan was found", "".join(outcome.warnings[:1])
     elif summary.get("objective") is not None:
         answer = f"The best objective found is {shown('objective', summary['objective'])}"
     else:

@@ -21,7 +21,9 @@ def part(outcome: Outcome) -> Part:
         table_of(outcome, "changes"),
     )
     marks = [charts.answer_mark(summary["price"], summary["objective"])]
-    front = charts.front(outcome, {"price": "price", "objective": key, "changes": "changes"}, marks)
+    front = charts.front(
+        outcome, {"price": "price", "objective": key, "changes": "changes", "plan": "plan"}, marks
+    )
     return Part(
         "Device placement",
         _answer(outcome, changes),

@@ -36,10 +36,13 @@ def part(outcome: Outcome) -> Part:
 def _front(outcome: Outcome, key: str) -> Chart | None:
     other = goal(outcome.options.get("against"))[0]
     other = "against" if other == "objective" else other
+    today = {"operations": 0, **outcome.before}
     marks = [
         mark(figures[other], figures["objective"])
-        for mark, figures in ((charts.today_mark, outcome.before), (charts.answer_mark, outcome.summary))
+        for mark, figures in ((charts.today_mark, today), (charts.answer_mark, outcome.summary))
         if figures.get(other) is not None and figures.get("objective") is not None
     ]
-    keys = {"against": other, "objective": key} | {name: name for name in ("operations", "close", "open")}
+    keys = {"against": other, "objective": key} | {
+        name: name for name in ("operations", "close", "open") if name != other
+    }
     return charts.front(outcome, keys, marks)
