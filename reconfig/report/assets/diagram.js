@@ -19,8 +19,15 @@ function withinView(trace, [left, right], [bottom, top], room) {
   return cut(trace);
 }
 
+function enlarged(trace, factor) {
+  const copy = { ...trace };
+  if (trace.line) copy.line = { ...trace.line, width: trace.line.width * factor };
+  if (trace.marker?.size) copy.marker = { ...trace.marker, size: trace.marker.size * factor };
+  return copy;
+}
+
 // Blanks each name that would cover a marker or an earlier name.
-function dropCrowdedNames(traces, [left, right], [bottom, top], plot) {
+function dropCrowdedNames(traces, [left, right], [bottom, top], plot, growth) {
   const [across, down] = [plot.clientWidth / (right - left), (plot.clientHeight - 100) / (top - bottom)];
   const boxAt = (trace, i, dx, dy, width, height) => [trace.x[i] * across + dx, trace.y[i] * down + dy, width, height];
   const apart = (a, b) => Math.abs(a[0] - b[0]) * 2 > a[2] + b[2] || Math.abs(a[1] - b[1]) * 2 > a[3] + b[3];
@@ -33,7 +40,7 @@ function dropCrowdedNames(traces, [left, right], [bottom, top], plot) {
   for (const trace of traces.filter(({ mode, x }) => mode === "text" && x[0] !== null)) {
     trace.text = trace.text.map((text, i) => {
       const width = 5.6 * plainText(text).trim().length;
-      const box = boxAt(trace, i, 8 + width / 2, 7, width, 9);
+      const box = boxAt(trace, i, 8 * growth + width / 2, 7, width, 9);
       if (!taken.every((other) => apart(box, other))) return "";
       taken.push(box);
       return text;
@@ -98,11 +105,13 @@ async function setUpDiagram(figure, plot, drawing, config) {
       button.disabled = !exists({ ...shown, [key]: value });
     }
     const room = Math.max(0.3, (plot.clientWidth * plot.clientHeight) / FULL_AREA);
+    const zoom = (whole[1][1] - whole[1][0]) / span(layout.yaxis);
+    const growth = Math.min(Math.max(zoom, 1) ** 0.2, 1.5);
     const traces = data.filter(belongs(shown)).map((trace) => ({
-      ...withinView(trace, ...ranges(), room),
+      ...enlarged(withinView(trace, ...ranges(), room), growth),
       visible: hidden.has(trace.name) ? "legendonly" : true,
     }));
-    dropCrowdedNames(traces, ...ranges(), plot);
+    dropCrowdedNames(traces, ...ranges(), plot, growth);
     return Plotly.react(plot, traces, layout, { ...config, displayModeBar: false, scrollZoom: true, doubleClick: false });
   }
 
