@@ -102,6 +102,14 @@ def test_a_reconfiguration_shows_the_open_points_before_and_after():
     }
 
 
+def test_new_devices_and_switching_steps_are_numbered_apart(placed):
+    steps = pd.DataFrame({"step": [1, 2], "action": ["close", "open"], "id": ["T1", "D5"]})
+    steps = steps.merge(placed.network.devices[["id", "kind", "branch", "bus"]])
+    joint = replace(placed, tables={**placed.tables, "switching": steps})
+    assert Scene(joint).marks["label"].tolist() == ["1", "2", "S1", "S2"]
+    assert re.search("and make 2 switching operations to cut .* S1 Close T1", Page(joint.to_html()).text)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_any_network_has_a_diagram_that_names_all_its_buses(seed):
     case = random_network(seed)

@@ -98,6 +98,8 @@ def effect(outcome: Outcome) -> str:
     change = _change_pct(outcome, key)
     if change is not None and change <= -0.05:
         return f"cut {name} by {-change:.1f} %"
+    if change is not None and change >= 0.05:  # today's network breaks a limit, or has closed loops
+        return f"meet the limits, which raises {name} by {change:.1f} %"
     return f"bring {name} to {quantity(key, outcome.summary.get(key), currency_of(outcome))}"
 
 
