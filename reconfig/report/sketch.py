@@ -65,7 +65,8 @@ def _markers(trace: Trace, x: np.ndarray, y: np.ndarray) -> str:
     for i in np.flatnonzero(~np.isnan(x)):
         if "text" in trace:
             label, color = re.sub("<[^>]*>", "", trace["text"][i]), trace["textfont"]["color"]
-            shapes.append(f'<text x="{x[i] - 10:.0f}" y="{y[i] - 10:.0f}" fill="{color}">{label}</text>')
+            left = 14 * trace["textposition"].endswith("left")
+            shapes.append(f'<text x="{x[i] - left:.0f}" y="{y[i] - 11:.0f}" fill="{color}">{label}</text>')
             continue
         color = marker["color"]
         if "colorscale" in marker:  # in steps, each with two entries

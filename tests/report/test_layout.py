@@ -1,6 +1,6 @@
 """Where the diagram puts things."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -87,7 +87,7 @@ def test_joined_strokes_cover_the_same_lines(seed):
     chosen, buses = rng.random(len(geometry.drawn)) < 0.7, rng.random(len(geometry.bus)) < 0.7
 
     def lines(path):
-        return {frozenset(ends) for ends in zip(path, path[1:], strict=False) if np.isfinite(ends).all()}
+        return {frozenset(ends) for ends in pairwise(path) if np.isfinite(ends).all()}
 
     assert lines(geometry.strokes(chosen, buses)) == lines(geometry.strokes(chosen, buses, joined=False))
 

@@ -34,7 +34,7 @@ function dropCrowdedNames(traces, [left, right], [bottom, top], plot, growth) {
   const taken = traces
     .filter((trace) => trace.marker?.size && trace.x[0] !== null && trace.visible === true)
     .flatMap((trace) => {
-      const [shift, size] = [trace.text ? 14 : 0, trace.marker.size - 2]; // a change's number is up and left
+      const [shift, size] = [trace.text ? 14 : 0, trace.marker.size - 2]; // such text stands above its marker
       return trace.x.map((_, i) => boxAt(trace, i, -shift, shift, size, size));
     });
   for (const trace of traces.filter(({ mode, x }) => mode === "text" && x[0] !== null)) {

@@ -20,6 +20,7 @@ from reconfig.report.plain import counted
 
 MOST_BUSES = 15_000
 _MOST_DEVICES = 250  # of one kind in view; more would hide the lines
+_HALO = "0 0 2px white, 0 0 2px white, 0 0 3px white"
 _KINDS = {  # symbol, and size relative to a load's dot
     "breaker": ("square", 1.0),
     "recloser": ("hexagram", 1.3),
@@ -53,7 +54,7 @@ def diagram(outcome: Outcome) -> Chart:
         *colored(scene, geometry, pen),
         *_buses_and_branches(scene, geometry, pen),
         *_devices(scene, sites, pen),
-        _sources(scene, geometry, pen),
+        *_sources(scene, geometry, pen),
         *_changes(scene, geometry, sites),
     ]
     views = {"color": [*scene.shades, FEEDER], "state": list(scene.states)}
@@ -66,7 +67,7 @@ def _frame(geometry: Geometry, traces: list[Trace], views: dict[str, list[str]])
     for axis in "xy":
         values = np.concatenate([trace[axis] for trace in traces])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        margin = max(0.04 * (high - low), 1.0)
+        margin = max(0.04 * (high - low), 1.2)
         axes[f"{axis}axis"] = {"visible": False, "range": [low - margin, high + margin]}
         spans.append(high - low + 2 * margin)
     if geometry.is_map:
@@ -101,22 +102,31 @@ def _buses_and_branches(scene: Scene, geometry: Geometry, pen: Pen) -> Iterator[
     texts = hover.of_buses(scene, buses) + hover.of_branches(scene, branches)
     yield scatter(points, "none", hovertext=texts, hoverinfo="text")
 
-    sources = wiring.source_bus
     marker = {"size": pen.dot_px, "color": "#98a2b0"}
     yield scatter(np.full(1, GAP), "markers", marker=marker, name="Load", showlegend=True, legendrank=11)
-    main = np.isin(buses, np.concatenate([sources, wiring.load_bus]))
-    for group, most in ((buses[main], 140), (buses[~main], 50)):
-        indents = np.where(np.isin(group, sources), " " * 4, " " * 2)  # clear of the marker
-        names = [f"{gap}{literal(name, 14)}" for gap, name in zip(indents, wiring.buses[group], strict=True)]
+    buses = np.setdiff1d(buses, wiring.source_bus)
+    loaded = np.isin(buses, wiring.load_bus)
+    for group, most in ((buses[loaded], 140), (buses[~loaded], 50)):
+        names = [f"  {literal(name, 14)}" for name in wiring.buses[group]]
         style = {"textposition": "top right", "textfont": {"size": 10, "color": MUTED}}
         yield scatter(geometry.bus[group], "text", text=names, meta={"most": most}, **style)
 
 
-def _sources(scene: Scene, geometry: Geometry, pen: Pen) -> Trace:
+def _sources(scene: Scene, geometry: Geometry, pen: Pen) -> Iterator[Trace]:
     outline = {"color": INK, "width": 2}
     marker = {"symbol": "circle-cross", "size": pen.dot_px * 1.6, "color": "white", "line": outline}
     points = geometry.bus[scene.wiring.source_bus]
-    return scatter(points, "markers", marker=marker, name="Source", showlegend=True, legendrank=10)
+    yield scatter(points, "markers", marker=marker, name="Source", showlegend=True, legendrank=10)
+    yield scatter(
+        points,
+        "markers+text",
+        marker={"size": marker["size"], "opacity": 0},
+        text=[literal(name, 14) for name in scene.wiring.buses[scene.wiring.source_bus]],
+        textposition="top center",
+        textfont={"size": 11, "color": INK, "shadow": _HALO},
+        cliponaxis=False,
+        meta={"most": 30},
+    )
 
 
 def _devices(scene: Scene, sites: Points, pen: Pen) -> Iterator[Trace]:
@@ -174,7 +184,7 @@ def _changes(scene: Scene, geometry: Geometry, sites: Points) -> Iterator[Trace]
             marker={"size": size * 0.7, "opacity": 0},  # keeps the number clear of the ring
             text=[f"<b>{label}</b>" for label in rows["label"]],
             textposition="top left",
-            textfont={"size": 13, "color": color, "shadow": "0 0 2px white, 0 0 2px white, 0 0 3px white"},
+            textfont={"size": 13, "color": color, "shadow": _HALO},
             meta={"most": 60},
         )
     moved = marks[marks["action"] == "move"]
