@@ -7,7 +7,7 @@ from typing import Any
 
 from reconfig.api.cases import Case, load
 from reconfig.api.start import load_start
-from reconfig.core.errors import require_number
+from reconfig.core.errors import InputError, require_number
 from reconfig.distribution.schema import split_kinds
 from reconfig.result import Result
 
@@ -26,6 +26,12 @@ def place(
     moves: bool = False,
     max_fuse_mw: float = 1.0,
     fuses_anywhere: bool = False,
+    reconfigure: bool = False,
+    max_operations: int | None = None,
+    min_vm_pu: float | None = None,
+    max_vm_pu: float | None = None,
+    max_loading_pct: float | None = 100.0,
+    flow: bool = True,
     curve: bool = False,
     curve_points: int = 25,
     solver: str = "auto",
@@ -57,8 +63,10 @@ def place(
         moves: whether existing devices may move to a candidate site.
         max_fuse_mw: the most peak load that a new fuse may have below it.
         fuses_anywhere: lift the rule that fuses go only on laterals.
+        reconfigure: choose the open points too, in the same search. A new switch may be one of them.
+        max_operations, min_vm_pu, max_vm_pu, max_loading_pct, flow: with that, as for `reconfigure`.
         curve: add the table `curve`, the best plan at each budget up to that of the answer.
-        curve_points: the most budgets to solve for it. The tree program gives them all.
+        curve_points: the most steps that it has. The tree program gives them all.
         solver: "auto", "milp", "dp", "exhaustive", "tabu", "es", "de", or "nsga2", which adds the table
             `front`.
         gap: the MILP stops once it has proved this relative gap.
@@ -77,6 +85,7 @@ def place(
     >>> result.status, len(result.tables["changes"])
     ('optimal', 2)
     """
+    from reconfig.distribution.flow.scorer import Limits
     from reconfig.distribution.placement.request import Request
     from reconfig.distribution.placement.study import place_devices
     from reconfig.distribution.reliability.channels import Conventions
@@ -89,11 +98,14 @@ def place(
         max_saidi_h=max_saidi_h,
         max_saifi=max_saifi,
         max_in_series=max_in_series,
-        kinds=None if kinds is None else tuple(split_kinds(kinds) if isinstance(kinds, str) else kinds),
+        kinds=None if kinds is None else tuple(split_kinds(kinds if isinstance(kinds, str) else ",".join(map(str, kinds)))),
         upgrades=upgrades,
         moves=moves,
         max_fuse_mw=max_fuse_mw,
         fuses_anywhere=fuses_anywhere,
+        reconfigure=reconfigure,
+        max_operations=max_operations,
+        flow=flow,
         solver=solver,
         gap=gap,
         evaluations=evaluations,
@@ -106,4 +118,13 @@ def place(
     conventions = Conventions(durations, cost_form, momentary_min)
     require_number("seed", seed, whole=True)
     require_number("jobs", jobs, least=1, whole=True)
+    limits = Limits(min_vm_pu, max_vm_pu, max_loading_pct)
+    if reconfigure:
+        from reconfig.distribution.joint.study import place_and_reconfigure
+
+        if amend is not None:
+            raise InputError("amend changes the MILP, which reconfigure does not use. Leave one of them out.")
+        return Result._of(place_and_reconfigure(load(case), request, conventions, limits, seed, jobs, load_start(start)))
+    if max_operations is not None or limits != Limits(max_loading_pct=100.0):
+        raise InputError("Limits on operations, voltage and loading apply to open points. Add --reconfigure.")
     return Result._of(place_devices(load(case), request, conventions, seed, jobs, amend, load_start(start)))

@@ -15,6 +15,7 @@ from reconfig.cli.options import (
     Jobs,
     Json,
     Keep,
+    Flow, MaxLoading, MaxOperations, MaxVm, MinVm, SearchOut,
     Momentary,
     Seed,
     Start,
@@ -44,10 +45,16 @@ def place(
     fuses_anywhere: Annotated[
         bool, typer.Option("--fuses-anywhere", help="Allow fuses off the laterals.")
     ] = False,
+    reconfigure: Annotated[bool, typer.Option("--reconfigure", help="Choose the open points too.")] = False,
+    max_operations: MaxOperations = None,
+    min_vm_pu: MinVm = None,
+    max_vm_pu: MaxVm = None,
+    max_loading_pct: MaxLoading = 100.0,
+    flow: Flow = True,
     curve: Annotated[
         bool, typer.Option("--curve", help="Also give the best plan at each smaller budget.")
     ] = False,
-    curve_points: Annotated[int, option("Most budgets to solve for the curve.", "N")] = 25,
+    curve_points: Annotated[int, option("Most steps of the curve.", "N")] = 25,
     solver: Annotated[str, option("How to search.", "auto|milp|dp|exhaustive|tabu|es|de|nsga2")] = "auto",
     gap: Annotated[float, option("Stop once this relative gap is proved.", "FRACTION")] = 1e-6,
     evaluations: Evaluations = None,
@@ -62,9 +69,7 @@ def place(
     seed: Seed = 1,
     jobs: Jobs = None,
     as_json: Json = False,
-    out: Annotated[
-        Path | None, option("Write result.json, the tables and the changed case here.", "DIR")
-    ] = None,
+    out: SearchOut = None,
 ) -> None:
     """Choose where to put switches, reclosers and fuses."""
     options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}

@@ -33,6 +33,11 @@ def built_in_damage() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["sector", "duration_h", "cost_per_kw", "cost_per_kwh"])
 
 
+def unconverted(currency: str) -> str:
+    """What to add to a warning of built-in figures, if the case counts in another currency."""
+    return "" if currency.upper() in ("", "USD", "US$", "$") else f" They are not converted to {currency}."
+
+
 def curve_of(sector: str, curves: Collection[str]) -> str | None:
     """The curve for a sector among the case's own `curves`, or the built-in ones if it has none.
 

@@ -9,10 +9,11 @@ import pandas as pd
 
 from reconfig.core.arrays import Ints
 from reconfig.core.errors import some
-from reconfig.distribution.placement.choices import upgradable
+from reconfig.distribution.placement.choices import Choices
 from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, SAIDI, SAIFI, Placement
 from reconfig.distribution.placement.rules import Rules
 from reconfig.distribution.placement.solve import Found
+from reconfig.distribution.sectors import unconverted
 
 _EASY_TO_COORDINATE = 3
 
@@ -27,7 +28,7 @@ def blockers(problem: Placement, plan: Ints) -> pd.DataFrame:
     layout, models, is_tie = choices.layout, choices.models, choices.network._wiring.device_open
     planned, everywhere = problem.slots(plan[None])[0], problem.slots(plan[None])[0]
     held = planned[layout.device_slot]
-    needed = (is_tie | models.protective[held]) & upgradable(devices)
+    needed = (is_tie | models.protective[held]) & (devices["kind"] != "fuse").to_numpy()
     rows = np.flatnonzero(needed & (models.level[held] > models.level[choices.remote_model]))
     action, kind = choices.table("action"), choices.table("kind")
     remote = ((action == "add") & (kind == "remote_switch")) | (
@@ -55,15 +56,17 @@ def blockers(problem: Placement, plan: Ints) -> pd.DataFrame:
     return table.sort_values(["saves", "could_save"], ascending=False, kind="stable", ignore_index=True)
 
 
-def warnings(problem: Placement, found: Found, blocking: pd.DataFrame) -> list[str]:
+def warnings(problem: Placement, found: Found, blocking: pd.DataFrame, offered: Choices) -> list[str]:
+    """`offered` are the choices that the search had."""
     choices, request = problem.choices, problem.request
-    notes = list(choices.warnings)
+    notes = list(offered.warnings)
     if not len(choices.network._tables["catalog"]):
         notes.append(
             "Prices are illustrative: the case has no catalog table, so built-in ones (US$) are used."
+            + unconverted(choices.network.settings["currency"])
         )
-    if not len(problem.sizes):
-        notes.append("There is nothing to choose: no candidate site or upgrade can change any interruption.")
+    if not len(offered.slot):
+        notes.append("There is no device to choose: no candidate site or upgrade can change any interruption.")
     elif request.minimize != "total-cost" and request.budget is None and request.max_devices is None:
         notes.append("No budget or device count is set, so the plan buys every device that helps at all.")
     if len(blocking):

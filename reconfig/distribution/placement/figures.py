@@ -12,6 +12,7 @@ import pandas as pd
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.outcome import Outcome
 from reconfig.distribution.placement.changes import Change, list_changes
+from reconfig.distribution.placement.choices import Choices
 from reconfig.distribution.placement.problem import COUNT, OBJECTIVE, PRICE, Placement
 from reconfig.distribution.placement.request import OBJECTIVES, Request
 from reconfig.distribution.placement.solve import Found
@@ -31,8 +32,9 @@ class Indices:
     def of(self, plans: Ints) -> Floats:
         return np.maximum(self._evaluator.score(self._problem.slots(plans)) @ self._to_indices, 0)
 
-    def without(self, plan: Ints, genes: Ints) -> Floats:
-        """How much each index would rise if each row of `genes` were left as it is today."""
+    def without(self, plan: Ints, changes: list[Change]) -> Floats:
+        """How much each index would rise without each change."""
+        genes = np.array([change.genes for change in changes], np.int64).reshape(-1, 2)
         choices, slots = self._problem.choices, self._problem.slots(plan[None])[0]
         rise = (
             self._evaluator.score_changes(slots, choices.slot[genes], choices.model[genes, 0])
@@ -68,17 +70,16 @@ def summary(
     }
 
 
-def change_table(problem: Placement, indices: Indices, plan: Ints, changes: list[Change]) -> pd.DataFrame:
-    saves = indices.without(plan, np.array([change.genes for change in changes], np.int64).reshape(-1, 2))
+def change_table(choices: Choices, request: Request, saves: Floats, changes: list[Change]) -> pd.DataFrame:
     rows = []
     for change, saved in zip(changes, saves, strict=True):
-        origin = problem.choices.place_of(change.genes[1]) if change.action == "move" else (None, None)
+        origin = choices.place_of(change.genes[1]) if change.action == "move" else (None, None)
         payback_yr = _payback_yr(change.offer.price, saved[-1] - change.offer.upkeep_per_yr)
         rows.append((*change[:5], *origin, change.offer.price, change.offer.annual_cost, *saved, payback_yr))
     columns = [*Change._fields[:5], "old_branch", "old_bus", "price", "annual_cost"]
     table = pd.DataFrame(rows, columns=[*columns, *(f"saves_{name}" for name in INDICES), "payback_yr"])
     return table.sort_values(
-        f"saves_{OBJECTIVES[problem.request.minimize]}", ascending=False, kind="stable", ignore_index=True
+        f"saves_{OBJECTIVES[request.minimize]}", ascending=False, kind="stable", ignore_index=True
     )
 
 

@@ -36,6 +36,7 @@ class Neighbors:
         self._adjacent = np.array([np.append(below, parent[below]), np.append(parent[below], below)])
         # For each sort of device that may move: its offer to leave, and the one that follows, to arrive.
         self._moving = [(i, i + 1) for i, offer in enumerate(choices.offers) if offer.action == "move_out"]
+        self._staying = [i for i, offer in enumerate(choices.offers) if offer.action in ("keep", "add")]
 
         self._members: dict[int, Ints] = {}
         flat = gene_blocks.ravel()
@@ -89,7 +90,8 @@ class Neighbors:
             home, site = _sample(homes, sites, rng)
             parts.append(Moves.pairs(home, self._option[home, out], site, self._option[site, into]))
             home, site = _sample(genes[held == out], genes[held == into], rng)
-            parts.append(Moves.pairs(home, 0, site, 0))
+            for option in self._option[site][:, self._staying].T:  # undo a move, and buy in its place or not
+                parts.append(Moves.pairs(home, 0, site, option).part(option >= 0))
         return Moves.joined(*parts)
 
 

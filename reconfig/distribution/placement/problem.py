@@ -22,25 +22,13 @@ from reconfig.search.problem import Moves
 OBJECTIVE, PRICE, COUNT, SAIDI, SAIFI, BREACHES = range(6)
 
 
-class Placement(Budgeted):
-    def __init__(
-        self, choices: Choices, request: Request, conventions: Conventions, jobs: int | None
-    ) -> None:
+class Purchases(Budgeted):
+    """What plans cost and which rules they break. What they save is left at zero."""
+
+    def __init__(self, choices: Choices, request: Request) -> None:
         self.choices, self.request, self.sizes = choices, request, choices.sizes
         caps = [None, request.budget, request.max_devices, request.max_saidi_h, request.max_saifi, 0]
         self.limits = np.array([np.inf if cap is None else cap for cap in caps], dtype=float)
-        indices = {OBJECTIVE: OBJECTIVES[request.minimize], SAIDI: "saidi_h", SAIFI: "saifi"}
-        indices = {
-            column: name
-            for column, name in indices.items()
-            if column == OBJECTIVE or caps[column] is not None
-        }
-        channels = build_channels(choices.network, conventions, indices.values())
-        self.evaluator = Evaluator(choices.layout, choices.models, channels, jobs)
-        self.to_columns = np.column_stack(
-            [channels.of(indices.get(column, "")) for column in range(len(caps))]
-        )
-
         action = choices.table("action")
         self.usage = np.zeros((*action.shape, len(caps)))
         self.usage[..., OBJECTIVE] = choices.table("annual_cost") * (request.minimize == "total-cost")
@@ -77,9 +65,11 @@ class Placement(Budgeted):
         slots[:, self.choices.slot] = self.choices.model[self._genes, plans]
         return slots
 
+    def _outages(self, slots: Ints, jobs: Jobs) -> Floats:
+        return np.zeros((len(jobs.block), len(self.limits)))
+
     def _run(self, slots: Ints, jobs: Jobs) -> Floats:
-        # Not a matrix product, whose rounding can depend on the size of the batch.
-        scores = np.einsum("jc,ck->jk", self.evaluator.score_jobs(slots, jobs), self.to_columns)
+        scores = self._outages(slots, jobs)
         if self.has_rules:
             scores[:, BREACHES] = self.choices.rules.breaches(slots, jobs)
         return scores
@@ -132,3 +122,18 @@ class Placement(Budgeted):
 
     def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
         return self._neighbors.region(plan, gene, rng)
+
+
+class Placement(Purchases):
+    def __init__(self, choices: Choices, request: Request, conventions: Conventions, jobs: int | None) -> None:
+        indices = {OBJECTIVE: OBJECTIVES[request.minimize]}
+        indices |= {SAIDI: "saidi_h"} if request.max_saidi_h is not None else {}
+        indices |= {SAIFI: "saifi"} if request.max_saifi is not None else {}
+        channels = build_channels(choices.network, conventions, indices.values())
+        self.evaluator = Evaluator(choices.layout, choices.models, channels, jobs)
+        self.to_columns = np.column_stack([channels.of(indices.get(column, "")) for column in range(BREACHES + 1)])
+        super().__init__(choices, request)
+
+    def _outages(self, slots: Ints, jobs: Jobs) -> Floats:
+        # Not a matrix product, whose rounding can depend on the size of the batch.
+        return np.einsum("jc,ck->jk", self.evaluator.score_jobs(slots, jobs), self.to_columns)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from reconfig.core.errors import InputError, require_choice, require_number
+from reconfig.core.errors import InputError, require_choice, require_flags, require_number
 from reconfig.distribution.schema import KINDS
 from reconfig.search.tuning import Tuning
 
@@ -35,6 +35,9 @@ class Request:
     moves: bool = False
     max_fuse_mw: float = 1.0
     fuses_anywhere: bool = False
+    reconfigure: bool = False
+    max_operations: int | None = None
+    flow: bool = True
     solver: str = "auto"
     gap: float = 1e-6
     evaluations: int | None = None
@@ -46,6 +49,16 @@ class Request:
 
     def __post_init__(self) -> None:
         require_choice("minimize", self.minimize, OBJECTIVES)
+        flags = ("upgrades", "moves", "fuses_anywhere", "curve", "reconfigure", "flow")
+        require_flags(**{name: getattr(self, name) for name in flags})
+        fixed_shape = {
+            f'Solver "{self.solver}"': self.solver in ("milp", "dp"),
+            "moves": self.moves,
+            "max_in_series": self.max_in_series is not None,
+            "curve": self.curve,
+        }
+        for name in (name for name, used in fixed_shape.items() if used and self.reconfigure):
+            raise InputError(f"{name} needs open points that stay where they are. Leave it out, or reconfigure first.")
         if self.solver == "cma":
             raise InputError('Solver "cma" does not apply: it needs real variables. Choose "es" or "de".')
         require_choice("solver", self.solver, SOLVERS)
@@ -60,6 +73,7 @@ class Request:
             require_number(name, getattr(self, name))
         for name, least in {
             "max_devices": 0,
+            "max_operations": 0,
             "max_in_series": 1,
             "evaluations": 1,
             "curve_points": 2,

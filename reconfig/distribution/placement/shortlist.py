@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from reconfig.core.arrays import Floats
-from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
+from reconfig.distribution.placement.problem import OBJECTIVE, PRICE
 from reconfig.search.best import Best, PlanOf, Scored
+from reconfig.search.problem import Problem
 
 _EQUAL = 1e-9
 
@@ -16,7 +17,7 @@ _EQUAL = 1e-9
 class Shortlist(Best):
     """Of plans with one objective, it keeps the cheapest."""
 
-    def __init__(self, problem: Placement, keep: int, against: int | None) -> None:
+    def __init__(self, problem: Problem, keep: int, against: int | None) -> None:
         super().__init__(problem, keep, against)
         self._listed: list[Scored] = []
 

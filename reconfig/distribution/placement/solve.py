@@ -22,13 +22,13 @@ from reconfig.search import exhaustive, regional_tabu, solvers, tabu
 from reconfig.search.best import Best
 from reconfig.search.problem import Moves
 from reconfig.search.stop import Stop
+from reconfig.search.verdict import Verdict
 
 if TYPE_CHECKING:
     from reconfig.distribution.placement.proof import Prover
 
 _log = logging.getLogger("reconfig")
 
-_PROVED = 1e-6
 _MOST_PLANS = 50_000_000
 _MOST_SCANS = 20
 # `auto` enumerates if that takes no more node visits than this: at once, or after a MILP that only bounds.
@@ -36,16 +36,6 @@ _QUICK_VISITS, _WORTHWHILE_VISITS = 3e6, 1e8
 _SECONDS_PER_NODE = (
     1e-4  # to turn a formulation into a Pyomo model and that into arrays; neither can be stopped
 )
-
-
-class Verdict(NamedTuple):
-    """`bound` is infinite if no plan can be feasible, and None if the solver gives none."""
-
-    solver: str
-    bound: float | None
-    stopped_by: str = "finished"
-    relaxed_for: Sequence[str] = ()
-    model_objective: float | None = None  # the MILP's own value of its plan
 
 
 @dataclass(frozen=True)
@@ -56,21 +46,16 @@ class Found:
     verdict: Verdict
 
     @property
+    def _objective(self) -> float:
+        return float(self.score[OBJECTIVE]) if self.feasible else math.inf
+
+    @property
     def gap(self) -> float | None:
-        if self.verdict.bound is None or not self.feasible:
-            return None
-        objective = float(self.score[OBJECTIVE])
-        return max(objective - self.verdict.bound, 0.0) / objective if objective > 1e-12 else 0.0
+        return self.verdict.gap(self._objective)
 
     @property
     def status(self) -> str:
-        if not self.feasible:
-            return "infeasible"
-        return (
-            "optimal"
-            if self.gap is not None and self.gap <= _PROVED and not self.verdict.relaxed_for
-            else "best_found"
-        )
+        return self.verdict.status(self._objective)
 
 
 class Search:
@@ -126,11 +111,7 @@ class Search:
             verdict = Verdict(self._solver, floor_bound(self.problem), "interrupted")
         if best.front:  # tidying does not update it
             best.see(best.score[None], best.plan[None].__getitem__)
-        if verdict.bound is not None and verdict.bound > best.objective * (1 + _PROVED) + 1e-9:
-            verdict = verdict._replace(bound=None, stopped_by="solver_failed")  # a feasible plan refutes it
-        elif verdict.bound is not None:
-            verdict = verdict._replace(bound=min(verdict.bound, best.objective))
-        return Found(best.plan, best.score, best.feasible, verdict)
+        return Found(best.plan, best.score, best.feasible, verdict.checked(best.objective))
 
     def _dispatch(self, best: Best, stop: Stop, starts: Sequence[Ints]) -> Verdict:
         problem, solver = self.problem, self._solver

@@ -25,6 +25,7 @@ from reconfig.distribution.placement.start import plan_of
 from reconfig.distribution.reliability.channels import Conventions
 from reconfig.search.stop import Stop
 from reconfig.search.tables import history_table, with_ranks
+from reconfig.search.verdict import Verdict
 
 DEFAULT_TIME_LIMIT_S = 50.0
 
@@ -43,14 +44,14 @@ def place_devices(
     problem = Placement(build_choices(network, request), request, conventions, jobs)
     own_plan = None if start is None else plan_of(problem.choices, start)
     search = Search(problem, amend, seed, core_count(jobs), own_plan)
-    stop = Stop(problem, started_s + _time_limit_s(request), request.evaluations or math.inf)
+    stop = Stop(problem, started_s + time_limit_s(request), request.evaluations or math.inf)
     if request.curve and request.solver not in ("dp", "nsga2"):  # leave most to the other budgets
         found = search.run(stop.part(0.3 if request.time_limit else 1.0, np.ceil(0.3 * stop.evaluations)))
     else:
         found = search.run(stop)
 
     summary: dict[str, Any] = {"objective": None, "bound": None, "gap": None}
-    tables, changed, stopped_by = {}, None, found.verdict.stopped_by
+    tables, after, stopped_by = {}, None, found.verdict.stopped_by
     if found.feasible:
         indices = figures.Indices(problem, conventions, jobs)
         if request.curve:
@@ -61,16 +62,15 @@ def place_devices(
                 search.best.see(last.score[None], last.plan[None].__getitem__)
             tables["curve"] = figures.curve_table(problem, indices, points, before)
         changes = list_changes(problem.choices, found.plan)
-        changed = changed_network(problem.choices, changes)
-        after = evaluate_case(changed, conventions)
+        after = evaluate_case(changed_network(problem.choices, changes), conventions)
         summary = figures.summary(request, found, changes, before, after)
-        tables = {"changes": figures.change_table(problem, indices, found.plan, changes), **tables}
+        tables = {"changes": figures.change_table(problem.choices, request, indices.without(found.plan, changes), changes), **tables}
         if search.best.front:
             tables["front"] = figures.front_table(problem, indices, search.best.front)
         if request.keep > 1:
             tables["best"] = with_ranks(figures.plan_table(problem, indices, search.best.ranked()))
         tables |= {"blockers": advice.blockers(problem, found.plan), **with_before(after, before)}
-        notes = advice.warnings(problem, found, tables["blockers"])
+        notes = advice.warnings(problem, found, tables["blockers"], problem.choices)
     else:
         summary["bound"] = found.verdict.bound
         notes = [advice.why_infeasible(problem, found, amend is not None), *problem.choices.warnings]
@@ -78,28 +78,43 @@ def place_devices(
     if not search.start_is_feasible:
         notes.append("The start breaks a limit or a protection rule, so the answer may be worse than it.")
 
-    run = dict(before.run) | run_record(
-        network.name,
-        study_clock_s() - started_s,
-        seed=seed,
-        evaluations=problem.evaluations,
-        stopped_by=stopped_by,
-    )
-    run |= {
-        "solver": found.verdict.solver,
-        "relaxed": bool(found.verdict.relaxed_for),
-        "amended": amend is not None,
-        "model_objective": found.verdict.model_objective,
-    }
-    today = {"objective": before.summary[OBJECTIVES[request.minimize]], **before.summary}
-    options = asdict(request) | asdict(conventions) | {"kinds": request.kinds and list(request.kinds)}
-    options |= request.tuning.options() | {"start": None if start is None else start.name}
+    run = {"seconds": study_clock_s() - started_s, "seed": seed, "evaluations": problem.evaluations, "amended": amend is not None}
+    verdict, options = found.verdict._replace(stopped_by=stopped_by), {"start": None if start is None else start.name}
+    return placement_outcome(request, conventions, verdict, before, after, summary, tables, notes, run, options)
+
+
+def placement_outcome(
+    request: Request,
+    conventions: Conventions,
+    verdict: Verdict,
+    before: Outcome,
+    after: Outcome | None,
+    summary: dict[str, Any],
+    tables: dict[str, Any],
+    notes: list[str],
+    run: dict[str, Any],
+    options: dict[str, Any],
+) -> Outcome:
+    """`after` is None if nothing is feasible. `run` and `options` hold what only the caller knows."""
+    run = {**before.run, **run, "flow": (after or before).run["flow"], "stopped_by": verdict.stopped_by}
+    run |= {"solver": verdict.solver, "relaxed": bool(verdict.relaxed_for), "model_objective": verdict.model_objective}
+    if len(before.network._tables["catalog"]):
+        run["currency"] = before.network.settings["currency"]
+    options = asdict(request) | asdict(conventions) | request.tuning.options() | options
     return Outcome(
-        "place", found.status, summary, tables, run, today, options, (*notes, *before.warnings), changed
+        "place",
+        verdict.status(math.inf if after is None else summary["objective"]),
+        summary,
+        tables,
+        run,
+        {"objective": before.summary[OBJECTIVES[request.minimize]], **before.summary},
+        options | {"kinds": request.kinds and list(request.kinds)},
+        (*notes, *(after or before).warnings),
+        after and after.network,
     )
 
 
-def _time_limit_s(request: Request) -> float:
+def time_limit_s(request: Request) -> float:
     if request.time_limit is not None:
         return request.time_limit
     ends_by_itself = request.solver in ("exhaustive", "dp") or (

@@ -18,6 +18,7 @@ from reconfig.distribution.reliability.channels import INDICES, Conventions, bui
 from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.evaluator import Evaluator
 from reconfig.distribution.reliability.layout import build_layout
+from reconfig.distribution.sectors import unconverted
 
 _BUILT_IN_DAMAGE = (
     "Interruption costs are illustrative: the case has no damage table, so Ontario Hydro's curves "
@@ -68,8 +69,10 @@ def evaluate_network(
         if evaluator.is_linear.any()
         else "general",
     }
-    illustrative = load_cost.any() and not len(network._tables["damage"])
-    warnings = network.warnings + ((_BUILT_IN_DAMAGE,) if illustrative else ())
+    warnings = network.warnings
+    if load_cost.any() and not len(network._tables["damage"]):
+        warnings += (_BUILT_IN_DAMAGE + unconverted(run["currency"]),)
+        run["currency"] = "US$" if unconverted(run["currency"]) else run["currency"]
     if hit[:, 1].max() > HOURS_PER_YEAR / 10:
         warnings += (
             f"Load {loads['id'].iloc[hit[:, 1].argmax()]} is out for {hit[:, 1].max():,.0f} h a year. Faults are taken one "

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.arrays import Bools, Ints
+from reconfig.core.errors import some
 from reconfig.distribution.network import Network
 from reconfig.distribution.switching.problem import Reconfiguration
 from reconfig.distribution.switching.scoring import DIVERGED, VIOLATION
@@ -46,6 +47,11 @@ def switching_order(problem: Reconfiguration, goal: Ints) -> tuple[list[tuple[in
         go_to(topology.opened(plan[None])[0])
         unsound += [len(steps)] * bool(excess[row])
     return steps, unsound
+
+
+def unsound_warning(steps: list[int]) -> list[str]:
+    listed = some(list(map(str, steps)))
+    return [f"After step {listed} the flow is outside its limits, until later steps mend it."] * bool(steps)
 
 
 def switching_tables(

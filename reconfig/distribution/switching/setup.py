@@ -11,7 +11,7 @@ from reconfig.core.errors import InputError, some, suggest
 from reconfig.distribution.flow.circuit import Circuit, build_circuit, missing_data
 from reconfig.distribution.flow.scorer import Limits
 from reconfig.distribution.network import Network
-from reconfig.distribution.switching.topology import Topology, switchable_devices
+from reconfig.distribution.switching.topology import Topology, switchable_devices, unswitchable_loops
 
 
 def circuit_for(network: Network, flow: bool, limits: Limits, for_losses: bool) -> Circuit | None:
@@ -33,22 +33,28 @@ def free_devices(network: Network, circuit: Circuit | None) -> tuple[Bools, list
     return free & ~held, [f"{some(names)} would join different voltages, and is left as it is."] * bool(names)
 
 
-def tree_of(topology: Topology, open_ids: Collection[str]) -> Ints:
+def loop_warning(network: Network, free: Bools, site_ends: Ints) -> str | None:
+    """Why no state is radial, if none is."""
+    loops = unswitchable_loops(network, np.append(network._wiring.device_end[free], site_ends))
+    cure = "Add one, or set switchable to yes."
+    return f"No state is radial: {loops} closed loop(s) hold no switchable device. {cure}" if loops else None
+
+
+def tree_of(topology: Topology, open_ids: Collection[str], open_sites: Ints | None = None) -> Ints:
     """The user's own plan."""
-    ids = topology.network._tables["devices"]["id"]
+    network, slots = topology.network, topology.slots
+    ids = list(network._tables["devices"]["id"])
     for name in sorted(set(open_ids) - set(ids)):
-        raise InputError(
-            f'The start opens "{name}", which is not a device of the case.{suggest(name, set(ids))}'
-        )
-    is_open = ids.isin(open_ids).to_numpy()
-    changed = np.flatnonzero(is_open != topology.network._wiring.device_open)
-    if stuck := list(ids.iloc[np.setdiff1d(changed, topology.slot)]):
+        raise InputError(f'The start opens "{name}", which is not a device of the case.{suggest(name, ids)}')
+    sites = [f"a new switch on {branch}" for branch in network._wiring.branches[slots.branch[len(ids) :]]]
+    names, is_open = np.array(ids + sites, object), np.zeros(len(slots.is_open), bool)
+    is_open[: len(ids)] = np.isin(names[: len(ids)], list(open_ids))
+    is_open[[] if open_sites is None else open_sites] = True
+    if stuck := list(names[np.setdiff1d(np.flatnonzero(is_open != slots.is_open), topology.slot)]):
         raise InputError(f"The start switches {some(stuck)}, which is not switchable or lies on no loop.")
     plan = topology.nearest_tree(is_open[topology.slot])
-    if wrong := list(ids.iloc[topology.slot[topology.opened(plan[None])[0] != is_open[topology.slot]]]):
-        raise InputError(
-            f"The start is not radial with every load fed. It would be if {some(wrong)} were switched."
-        )
+    if wrong := list(names[topology.slot[topology.opened(plan[None])[0] != is_open[topology.slot]]]):
+        raise InputError(f"The start is not radial with every load fed. It would be if {some(wrong)} were switched.")
     return plan
 
 

@@ -40,6 +40,8 @@ class Search:
         self._rng = np.random.default_rng(seed)
         self._losses_only = list(whole.scoring.goals[0]) == ["loss_kw"]
         tuning.require_fit(request.solver)
+        if tuning.iterations and request.solver not in solvers.HEURISTICS:
+            raise InputError(f'Solver "{request.solver}" has no iterations. Choose one of: tabu, es, de, nsga2.')
         if request.solver == "milp" and (reason := self._milp_obstacle()):
             raise InputError(f'Solver "milp" does not apply: {reason}. Choose "auto".')
         unlimited = request.time_limit is None and request.evaluations is None
@@ -98,7 +100,7 @@ class Search:
         if best.against is not None:
             return Verdict("tabu+nsga2", None, self._front(best, stop, swapped))
 
-        self._improve(self.whole, best, stop.part(0.9))
+        stopped_by = self._improve(self.whole, best, stop.part(0.95))
         self._expand(best, stop)
         if (
             self._losses_only
@@ -106,7 +108,7 @@ class Search:
             or len(self.whole.sizes) > _AUTO_MILP_SWITCHES
             or stop.reason
         ):
-            return Verdict("tabu", None, stop.reason or "no_improvement")
+            return Verdict("tabu", None, stop.reason or stopped_by)
         verdict = self._milp(best, stop.part(min(1.0, _AUTO_MILP_S / stop.seconds_left)))
         return verdict._replace(solver="tabu+milp")
 
@@ -118,20 +120,22 @@ class Search:
         return self.problem.count_plans(most) <= most
 
     def _heuristic(self, solver: str, best: Best, stop: Stop) -> str:
-        _log.info("searching by %s", solver)
         return solvers.run(solver, self.problem, best, stop, self._rng, self._tuning)
 
-    def _improve(self, problem: Reconfiguration, best: Best, stop: Stop) -> None:
+    def _improve(self, problem: Reconfiguration, best: Best, stop: Stop) -> str:
         """For losses, the compiled walk; then tabu search on the true scores, if that can add anything."""
         _log.info("tabu search")
         if list(problem.scoring.goals[0]) == ["loss_kw"]:
+            walk = stop.part(0.9)
             if problem.exchanges is None or problem.exchanges > _FEW_EXCHANGES:
-                losses.search(problem, best, stop.part(0.85), self._rng)
+                losses.search(problem, best, walk, self._rng)
+            stopped_by = walk.reason or "no_improvement"
             barred = tabu.descend(problem, best, stop)[:, 0] < best.objective * (1 - 1e-8)
             if best.feasible and problem.exchanges is None and not barred.any():
-                return
-        tabu.search(problem, best, stop, self._rng, self._tuning)
+                return stopped_by
+        stopped_by = tabu.search(problem, best, stop.part(0.9), self._rng, self._tuning)
         tabu.descend(problem, best, stop)
+        return stopped_by
 
     def _front(self, best: Best, stop: Stop, swapped: Callable[[], Reconfiguration]) -> str:
         """Each end of the front by its own search, then what lies between."""

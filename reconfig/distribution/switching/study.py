@@ -23,7 +23,7 @@ from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.reshaping import Slots
 from reconfig.distribution.switching import setup
 from reconfig.distribution.switching.groups import Groups
-from reconfig.distribution.switching.order import switched_network, switching_order, switching_tables
+from reconfig.distribution.switching.order import switched_network, switching_order, switching_tables, unsound_warning
 from reconfig.distribution.switching.problem import AGAINST, Reconfiguration
 from reconfig.distribution.switching.request import Request
 from reconfig.distribution.switching.scoring import DIVERGED, OPERATIONS, Goal, Scoring
@@ -92,11 +92,8 @@ def reconfigure_network(
             after and after.network,
         )
 
-    if loops := unswitchable_loops(network, free):
-        notes.insert(
-            0,
-            f"No state is radial: {loops} closed loop(s) hold no switchable device. Add one, or set switchable to yes.",
-        )
+    if looped := setup.loop_warning(network, free, np.zeros(0, np.int64)):
+        notes.insert(0, looped)
         return outcome("infeasible", Verdict(request.solver, None), 0, {}, {}, None)
 
     models, device_model = device_models(network._tables["devices"])
@@ -149,7 +146,7 @@ def reconfigure_network(
         "operations": len(steps),
         "q_pct": 100 * (ten.mean() - known) / known if known and len(ten) == 10 else None,
     }
-    notes += _advice(search, verdict, unsound) + setup.capacity_warning(network, after.network)
+    notes += _advice(search, verdict) + unsound_warning(unsound) + setup.capacity_warning(network, after.network)
     return outcome(verdict.status(best.objective), verdict, evaluations, summary, tables, after)
 
 
@@ -201,17 +198,13 @@ def _state_table(
     )
 
 
-def _advice(search: Search, verdict: Verdict, unsound: list[int]) -> list[str]:
+def _advice(search: Search, verdict: Verdict) -> list[str]:
     notes = []
     if not len(search.whole.sizes):
         notes.append("There is nothing to choose: no switchable device lies on a loop.")
     elif search.problem is not search.whole:
         notes.append(
             "Only the switches of the groups were tried. --encoding loops reaches every radial state."
-        )
-    if unsound:
-        notes.append(
-            f"After step {some(list(map(str, unsound)))} the flow is outside its limits, until later steps mend it."
         )
     if verdict.stopped_by == "solver_failed":
         notes.append("HiGHS failed on the model, so the answer is not proved.")

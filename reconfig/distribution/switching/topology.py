@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from reconfig.core.arrays import Bools, Ints
 from reconfig.distribution.forest.trace import Mesh
 from reconfig.distribution.network import Network
+from reconfig.distribution.reliability.devices import EMPTY
 from reconfig.distribution.reliability.reshaping import Slots
 from reconfig.distribution.switching.trees import greedy_trees, loops_of
 from reconfig.distribution.wiring import components
@@ -25,11 +26,11 @@ def switchable_devices(network: Network) -> Bools:
     return devices["switchable"].fillna(usual).to_numpy(bool)
 
 
-def unswitchable_loops(network: Network, switchable: Bools) -> int:
-    """The closed loops that no choice of open points can break."""
+def unswitchable_loops(network: Network, ends: Ints) -> int:
+    """The closed loops that remain with all these branch ends open."""
     wiring, buses = network._wiring, len(network._wiring.buses)
     fed = np.flatnonzero(wiring.supply()[1] >= 0)
-    solid = np.setdiff1d(fed, wiring.device_end[wiring.device_open | switchable] // 2)
+    solid = np.setdiff1d(fed, np.append(wiring.device_end[wiring.device_open], ends) // 2)
     feeds = np.column_stack([np.full(len(wiring.source_bus), buses), wiring.source_bus])
     links = np.vstack([wiring.end_bus.reshape(-1, 2)[solid], feeds])
     return int(len(links) - (buses + 1) + components(buses + 1, *links.T).max() + 1)
@@ -73,7 +74,7 @@ class Topology:
         used, ends = np.unique(np.append(0, section[sides]), return_inverse=True)
         self.mesh = Mesh.of(len(used), ends[1:].reshape(-1, 2))
         self.today: Ints = slots.is_open[self.slot].astype(np.int8)
-        self.start: Ints = greedy_trees(self.mesh, self.today[None])[0]
+        self.start: Ints = greedy_trees(self.mesh, (2 * self.today + (slots.model[self.slot] != EMPTY))[None])[0]
         self.piece_node = np.where(np.isin(section, used), np.searchsorted(used, section), -1)
         switch, side = np.nonzero(self._dead[sides])
         shape = (len(self.slot), self.mesh.nodes)

@@ -1,0 +1,1 @@
+"""New devices and open points, chosen in one search."""

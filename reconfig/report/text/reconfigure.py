@@ -1,0 +1,48 @@
+"""What `reconfigure` prints."""
+
+from __future__ import annotations
+
+import textwrap
+
+import pandas as pd
+
+from reconfig.core.outcome import Outcome
+from reconfig.report.labels import goal, label, quantity, shown, titled
+from reconfig.report.plain import INDEX_LABELS, counted, index_value, money, number, table
+from reconfig.report.text.parts import FLOW_FIGURES, MOST_ROWS, comparison, effort, proof, rest, sample, switching
+from reconfig.report.proof import no_change
+from reconfig.core.errors import some
+
+
+def sections(outcome: Outcome) -> list[list[str]]:
+    options, summary = outcome.options, outcome.summary
+    key, name = goal(options["minimize"])
+    title = f"Open points of {outcome.run['case']}, for least {options['minimize'] if key == 'objective' else name}"
+    if outcome.status == "infeasible":
+        return [[f"{title}: nothing feasible", outcome.warnings[0]]]
+    can_prove = key == "loss_kw" and options["solver"] != "milp" and not options["against"]
+    blend = [("objective", outcome.before["objective"], summary["objective"])] * (key == "objective")
+    opened = list(outcome.tables["open_points"]["id"])
+    return [
+        [title, proof(outcome, "--solver milp narrows that." * can_prove)],
+        switching(outcome) or [f"{no_change(outcome)}."],
+        [f"Open afterward: {some(opened, 30)}"] * bool(summary["operations"]),
+        comparison(outcome, *blend),
+        _states(outcome, "front", "The front", key),
+        _states(outcome, "best", "The next best", key) if "front" not in outcome.tables else [],
+    ]
+
+
+def _states(outcome: Outcome, name: str, title: str, key: str) -> list[str]:
+    states = outcome.tables.get(name, pd.DataFrame())
+    listed = sample(states, name) if name == "front" else states[1:4]
+    keys = {"objective": key, "operations": "operations"}
+    if name == "front" and outcome.options["against"] != "operations":
+        other = goal(outcome.options["against"])[0]
+        keys = {"objective": key, "against": "against" if other == "objective" else other} | keys
+    rows = [[*(titled(one, outcome.run["currency"]) for one in keys.values()), "Open", "Close"]]
+    for row in listed.to_dict("records"):
+        ids = (textwrap.shorten(row[action], 36, placeholder=" ...") for action in ("open", "close"))
+        rows.append([*(shown(one, row[column]) for column, one in keys.items()), *ids])
+    more = rest(states, len(listed), name) if name == "front" else []
+    return [title, *table(rows, ">" * len(keys) + "<<"), *more] if len(listed) else []
