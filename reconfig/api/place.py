@@ -98,7 +98,9 @@ def place(
         max_saidi_h=max_saidi_h,
         max_saifi=max_saifi,
         max_in_series=max_in_series,
-        kinds=None if kinds is None else tuple(split_kinds(kinds if isinstance(kinds, str) else ",".join(map(str, kinds)))),
+        kinds=None
+        if kinds is None
+        else tuple(split_kinds(kinds if isinstance(kinds, str) else ",".join(map(str, kinds)))),
         upgrades=upgrades,
         moves=moves,
         max_fuse_mw=max_fuse_mw,
@@ -124,7 +126,9 @@ def place(
 
         if amend is not None:
             raise InputError("amend changes the MILP, which reconfigure does not use. Leave one of them out.")
-        return Result._of(place_and_reconfigure(load(case), request, conventions, limits, seed, jobs, load_start(start)))
+        return Result._of(
+            place_and_reconfigure(load(case), request, conventions, limits, seed, jobs, load_start(start))
+        )
     if max_operations is not None or limits != Limits(max_loading_pct=100.0):
         raise InputError("Limits on operations, voltage and loading apply to open points. Add --reconfigure.")
     return Result._of(place_devices(load(case), request, conventions, seed, jobs, amend, load_start(start)))

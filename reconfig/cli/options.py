@@ -16,7 +16,7 @@ Case = Annotated[
 Dest = Annotated[Path, typer.Argument(metavar="DEST", help="A workbook if it ends in .xlsx, else a folder.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a case that is already there.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Out = Annotated[Path | None, option("Write result.json and the tables to this folder.", "DIR")]
+Out = Annotated[Path | None, option("Write the report and the tables to this folder.", "DIR")]
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
 Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
 Durations = Annotated[str, option("Length of a switched interruption.", "fixed|race")]

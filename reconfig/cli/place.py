@@ -1,6 +1,5 @@
 """`reconfig place`"""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,12 +10,17 @@ from reconfig.cli.options import (
     CostForm,
     Durations,
     Evaluations,
+    Flow,
     Iterations,
     Jobs,
     Json,
     Keep,
-    Flow, MaxLoading, MaxOperations, MaxVm, MinVm, SearchOut,
+    MaxLoading,
+    MaxOperations,
+    MaxVm,
+    MinVm,
     Momentary,
+    SearchOut,
     Seed,
     Start,
     Tuning,

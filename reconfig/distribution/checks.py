@@ -120,7 +120,9 @@ def _check_rates(tables: Tables, findings: Findings) -> None:
     elif silent := list(branches["id"][unrated & (row < 0) & (branches["length_km"] > 0)]):
         branches.warn(f"{some(silent)} has a length but no failure rate or type, so it never fails.")
     if slow := list(devices["id"][(devices["kind"] == "remote_switch") & (devices["switching_time_h"] == 1)]):
-        devices.warn(f"remote switch {some(slow)} takes 1 h, as a blank switching_time_h does. Is that meant?")
+        devices.warn(
+            f"remote switch {some(slow)} takes 1 h, as a blank switching_time_h does. Is that meant?"
+        )
     if idle := list(devices["id"][(devices["failure_rate_per_yr"] > 0) & (devices["state"] == "open")]):
         devices.warn(f"{some(idle)}: the failure of an open device interrupts nobody, so it is not counted.")
 

@@ -64,6 +64,7 @@ def with_before(after: Outcome, before: Outcome) -> dict[str, pd.DataFrame]:
     tables["loads"]["before_outage_h_per_yr"] = before.tables["loads"]["outage_h_per_yr"]
     if "buses" in tables and "buses" in before.tables:
         tables["buses"]["before_vm_pu"] = before.tables["buses"]["vm_pu"]
+        tables["branches"]["before_loading_pct"] = before.tables["branches"]["loading_pct"]
     return tables
 
 

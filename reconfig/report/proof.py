@@ -8,23 +8,36 @@ from reconfig.report.parts import currency_of
 from reconfig.report.plain import counted, number
 
 _METHODS = {
-    "milp": "mixed-integer programming",
+    "milp": "the MILP",
     "tabu": "tabu search",
     "es": "an evolution strategy",
     "cma": "CMA-ES",
     "de": "differential evolution",
     "nsga2": "NSGA-II",
     "dp": "an exact tree program",
-    "exhaustive": "trying every plan",
+    "exhaustive": "enumeration",
     "auto": "search",
 }
-_STOPS = {
-    "time_limit": "It stopped at the time limit.",
-    "evaluations": "It stopped at the cap on evaluations.",
-    "interrupted": "It was interrupted.",
-    "solver_failed": "The solver failed before the end.",
+STOPS = {
+    "time_limit": "stopped at the time limit",
+    "evaluations": "stopped at the cap on evaluations",
+    "interrupted": "was interrupted",
+    "solver_failed": "stopped when the solver failed",
 }
 _VERDICTS = {"optimal": "Proved optimal", "best_found": "Best found", "infeasible": "Nothing feasible"}
+
+
+def methods(outcome: Outcome) -> str:
+    return " and ".join(
+        _METHODS.get(name, name) for name in str(outcome.run.get("solver", "auto")).split("+")
+    )
+
+
+def no_change(outcome: Outcome) -> str:
+    """Only a proof shows that there is nothing to gain."""
+    if outcome.status == "optimal":
+        return "No change is worth making within the limits"
+    return "The search found no change worth making"
 
 
 def proof(outcome: Outcome) -> tuple[str, str] | None:
@@ -41,11 +54,9 @@ def proof(outcome: Outcome) -> tuple[str, str] | None:
     else:
         least = quantity(goal(outcome.options.get("minimize"))[0], bound, currency_of(outcome))
         claim = f"At most {number(100 * gap, 2)} % from optimal: no plan gets below {least}."
-    methods = " and ".join(_METHODS.get(name, name) for name in str(run.get("solver", "auto")).split("+"))
     seconds = run.get("seconds") or 0.0
     effort = f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
     effort += f", with {counted(run['evaluations'], 'plan')} scored" if run.get("evaluations") else ""
-    how = f"{'Sought' if outcome.status == 'infeasible' else 'Found'} by {methods} in {effort}."
-    return _VERDICTS[outcome.status], " ".join(
-        filter(None, [claim, how, _STOPS.get(run.get("stopped_by", ""))])
-    )
+    how = f"{'Sought' if outcome.status == 'infeasible' else 'Found'} by {methods(outcome)} in {effort}."
+    how += f" It {STOPS[run['stopped_by']]}." if run.get("stopped_by") in STOPS else ""
+    return _VERDICTS[outcome.status], f"{claim} {how}".strip()

@@ -101,7 +101,7 @@ class Problem(ABC):
         return plan.tobytes()
 
     def coding(self) -> Coding:
-        return Coding(np.zeros(len(self.sizes)), self.sizes - 1.0, np.ones(len(self.sizes), bool))
+        return Coding(np.zeros(len(self.sizes)), self.sizes.astype(float) - 1, np.ones(len(self.sizes), bool))
 
     def neighbors(self, plan: Plans, rng: np.random.Generator) -> Moves:
         """The moves of one step of tabu search. It may be a sample."""

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def solve(network, factor=1.0):
-    """Returns the loss in kW, each fed bus's voltage and each closed branch's loading; None if it diverges."""
+    """The loss in kW, each fed bus's voltage and each closed branch's loading; None if it diverges."""
     cut = set(network.devices.query("state == 'open'")["branch"])
     lines = [line for line in network.branches.itertuples() if line.id not in cut]
     sources = {source.bus: source for source in network.sources.itertuples()}

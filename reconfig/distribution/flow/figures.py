@@ -86,10 +86,10 @@ def flow_figures(network: Network) -> FlowFigures:
     warnings = list(circuit.warnings)
     if overloaded := list(wiring.branches[by_branch["loading_pct"] > 100 + 1e-6]):
         warnings.append(
-            f"Branch {some(overloaded)} is over its rating, by up to {summary['max_loading_pct'] - 100:.3g} %."
+            f"Branch {some(overloaded)} is overloaded, at up to {summary['max_loading_pct']:.1f} %."
         )
     if summary["vmin_pu"] < _USUAL_PU[0] or summary["vmax_pu"] > _USUAL_PU[1]:
         warnings.append(
-            f"Voltages run from {summary['vmin_pu']:.3f} to {summary['vmax_pu']:.3f} pu, more than 10 % off nominal."
+            f"Voltages run from {summary['vmin_pu']:.3f} to {summary['vmax_pu']:.3f} pu, over 10 % off."
         )
     return FlowFigures("converged", summary, tables, by_branch, tuple(warnings))

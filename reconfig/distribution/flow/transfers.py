@@ -52,13 +52,13 @@ def transfer_limits_mw(network: Network, scorer: FlowScorer) -> Floats:
                 trials += [
                     (tie, side, top, receiver) for top in path(near) if cuttable[top] and top not in shared
                 ]
-    tie, side, top, receiver = np.array(trials, np.int64).reshape(-1, 4).T
-    sound = _within_limits(scorer, state, receiver, np.column_stack([tie_end[tie] // 2, edge[top]]))
+    ties, sides, tops, receivers = np.array(trials, np.int64).reshape(-1, 4).T
+    sound = _within_limits(scorer, state, receivers, np.column_stack([tie_end[ties] // 2, edge[tops]]))
     for i in np.flatnonzero(~sound)[::-1]:  # the nearest failure is written last
-        passed = i > 0 and (tie[i - 1], side[i - 1]) == (tie[i], side[i])
-        fits_mw = below_mw[top[i - 1]] if passed else NOTHING_MW
+        passed = i > 0 and (ties[i - 1], sides[i - 1]) == (ties[i], sides[i])
+        fits_mw = below_mw[tops[i - 1]] if passed else NOTHING_MW
         # Two parts may have the same demand, and only the smaller pass.
-        limits_mw[tie[i], side[i]] = min(fits_mw, below_mw[top[i]] * (1 - 1e-6) - 1e-12)
+        limits_mw[ties[i], sides[i]] = min(fits_mw, below_mw[tops[i]] * (1 - 1e-6) - 1e-12)
     return limits_mw
 
 

@@ -55,18 +55,20 @@ class Walk(NamedTuple):
     @classmethod
     def of(cls, mesh: Mesh, is_open: Bools, openable: Bools, levels: int, size_kw: float, seed: int) -> Walk:
         nodes, edges = mesh.nodes + 1, len(is_open) + 2
-        return cls(
-            np.flatnonzero(is_open & openable),
-            np.array([0, 0, 0, seed], np.int64),
-            is_open.copy(),
-            openable,
-            float(size_kw),
-            *np.zeros((4, nodes), np.int64),
-            np.ones((levels, nodes), complex),
-            np.zeros((levels, nodes), complex),
-            np.zeros(edges),
-            *np.full((7, edges), -1),
-            np.zeros((3, nodes), np.int64),
+        return cls._make(
+            [
+                np.flatnonzero(is_open & openable),
+                np.array([0, 0, 0, seed], np.int64),
+                is_open.copy(),
+                openable,
+                float(size_kw),
+                *np.zeros((4, nodes), np.int64),
+                np.ones((levels, nodes), complex),
+                np.zeros((levels, nodes), complex),
+                np.zeros(edges),
+                *np.full((7, edges), -1),
+                np.zeros((3, nodes), np.int64),
+            ]
         )
 
 

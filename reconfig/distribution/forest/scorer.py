@@ -29,7 +29,7 @@ class Scorer(ABC):
     def __init__(self, mesh: Mesh, columns: int, jobs: int | None) -> None:
         self.mesh, self.roots, self._columns, self._workers = mesh, mesh.roots(), columns, core_count(jobs)
         self._tracers = {0: Tracer(mesh)}
-        self._base = np.zeros(0, np.int64)
+        self._base: Ints = np.zeros(0, np.int64)
         self._keys = np.zeros(len(self.roots) + 1, np.uint64)  # the last entry is for no block
         self._totals = np.zeros((len(self.roots), columns))
         self._known: dict[int, int] = {}

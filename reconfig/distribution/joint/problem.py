@@ -56,9 +56,14 @@ class Joint(Budgeted):
         slots = Slots.of(choices.network, choices.layout.plan[choices.layout.device_slot], choices.end[sites])
         self.gene_slot = choices.device.copy()
         self.gene_slot[sites] = len(free) + np.arange(len(sites))
-        switchable = np.concatenate([free, self._cheapest[sites] > 0, np.zeros(len(slots.model) - len(slots.branch), bool)])
+        switchable = np.concatenate(
+            [free, self._cheapest[sites] > 0, np.zeros(len(slots.model) - len(slots.branch), bool)]
+        )
         self.topology = Topology(choices.network, slots, switchable)
-        capped = [{"saidi_h": 1.0} if request.max_saidi_h is not None else {}, {"saifi": 1.0} if request.max_saifi is not None else {}]
+        capped = [
+            {"saidi_h": 1.0} if request.max_saidi_h is not None else {},
+            {"saifi": 1.0} if request.max_saifi is not None else {},
+        ]
         self.scoring = self.scoring_for([{OBJECTIVES[request.minimize]: 1.0}, *capped])
         self.switching = Reconfiguration(self.scoring, request.max_operations)
 
@@ -69,7 +74,10 @@ class Joint(Budgeted):
         # Each gene's slot, and each slot's gene of either sort, or -1.
         self._slot = np.append(self.gene_slot, self.topology.slot)
         self._bought_by, self._opened_by = np.full((2, len(slots.model)), -1)
-        self._bought_by[self.gene_slot], self._opened_by[self.topology.slot] = np.arange(count), np.arange(count, len(self.sizes))
+        self._bought_by[self.gene_slot], self._opened_by[self.topology.slot] = (
+            np.arange(count),
+            np.arange(count, len(self.sizes)),
+        )
         layout = choices.layout
         today_slot = np.append(layout.device_slot, choices.slot[sites])
         self._blocks = layout.slot_blocks[today_slot[self._slot]]
@@ -116,7 +124,9 @@ class Joint(Budgeted):
             part = plans[first : first + self.scoring.batch]
             states = self.states(part)
             open_fuses = self._is_open_fuse(slot, states[:, slot]).sum(axis=1)
-            parts.append(self._rows(self.purchases.score(self.bought(part)), self.scoring.score(states), open_fuses))
+            parts.append(
+                self._rows(self.purchases.score(self.bought(part)), self.scoring.score(states), open_fuses)
+            )
         return np.concatenate(parts)
 
     def score_moves(self, plan: Ints, moves: Moves) -> Floats:
@@ -150,7 +160,9 @@ class Joint(Budgeted):
 
     def all_neighbors(self, plan: Ints) -> Moves:
         moves = self.switching.all_neighbors(plan[self.count :])
-        return Moves.joined(self.single_moves(plan, np.arange(self.count)), Moves(moves.genes + self.count, moves.options))
+        return Moves.joined(
+            self.single_moves(plan, np.arange(self.count)), Moves(moves.genes + self.count, moves.options)
+        )
 
     def pair_moves(self, plan: Ints, genes: Ints, rng: np.random.Generator) -> Moves:
         """A placement's, and some exchanges on the same feeders: more often those that buy nothing."""
@@ -158,18 +170,30 @@ class Joint(Budgeted):
         moves = Moves(moves.genes + self.count, moves.options)
         near = np.isin(self._blocks[moves.genes], np.setdiff1d(self._blocks[genes], -1)).any(axis=(1, 2))
         empty = self.states(plan[None])[0][self._slot[moves.genes[:, 1]]] == 0
-        order = np.argsort(np.where(near, distance * rng.random(len(near)) * np.where(empty, 3, 1), np.inf))
-        exchanges = moves.part(order[: min(_EXCHANGES, near.sum())])
-        return Moves.joined(self.purchases.pair_moves(plan[: self.count], genes[genes < self.count], rng), exchanges)
+        order = np.argsort(
+            np.where(near, distance * rng.random(len(distance)) * np.where(empty, 3, 1), np.inf)
+        )
+        exchanges = moves.part(order[: min(_EXCHANGES, np.count_nonzero(near))])
+        return Moves.joined(
+            self.purchases.pair_moves(plan[: self.count], genes[genes < self.count], rng), exchanges
+        )
 
     def region(self, plan: Ints, gene: int, rng: np.random.Generator) -> Ints:
-        """Around a switch: the sites of its feeders. Around a site: those of its own, at times of a neighbor too."""
+        """The sites of the gene's feeders, and at times those of one across a tie."""
         blocks = self._blocks[gene][self._blocks[gene] >= 0]
         if gene < self.count and rng.random() < 0.5:
-            ties = self._blocks[self.count :][np.isin(self._blocks[self.count :], blocks).any(axis=1) & (self.topology.start > 0)]
+            ties = self._blocks[self.count :][
+                np.isin(self._blocks[self.count :], blocks).any(axis=1) & (self.topology.start > 0)
+            ]
             blocks = np.union1d(blocks, rng.permutation(ties)[:1])
-        members = (np.flatnonzero((self._blocks[: self.count] == block).any(axis=1)) for block in blocks[blocks >= 0])
-        parts = [self.purchases.region(plan[: self.count], int(rng.choice(genes)), rng) for genes in members if len(genes)]
+        members = (
+            np.flatnonzero((self._blocks[: self.count] == block).any(axis=1)) for block in blocks[blocks >= 0]
+        )
+        parts = [
+            self.purchases.region(plan[: self.count], int(rng.choice(genes)), rng)
+            for genes in members
+            if len(genes)
+        ]
         return np.unique(np.concatenate([[gene], *parts]))
 
     def coding(self) -> Coding:
@@ -190,12 +214,21 @@ class Joint(Budgeted):
 
 class _Both(Coding):
     def __init__(self, buying: Coding, switching: Coding, count: int) -> None:
-        super().__init__(*(np.append(getattr(buying, name), getattr(switching, name)) for name in ("lower", "upper", "integer")))
+        super().__init__(
+            *(
+                np.append(getattr(buying, name), getattr(switching, name))
+                for name in ("lower", "upper", "integer")
+            )
+        )
         self._buying, self._switching, self._count = buying, switching, count
 
     def decode(self, vectors: Floats) -> Ints:
         cut = len(self._buying.lower)
-        return np.column_stack([self._buying.decode(vectors[:, :cut]), self._switching.decode(vectors[:, cut:])])
+        return np.column_stack(
+            [self._buying.decode(vectors[:, :cut]), self._switching.decode(vectors[:, cut:])]
+        )
 
     def encode(self, plan: Ints) -> Floats:
-        return np.append(self._buying.encode(plan[: self._count]), self._switching.encode(plan[self._count :]))
+        return np.append(
+            self._buying.encode(plan[: self._count]), self._switching.encode(plan[self._count :])
+        )

@@ -30,7 +30,9 @@ _FEW_NODES, _MOST_PLANS = 1e7, 50_000_000
 
 
 class JointSearch:
-    def __init__(self, problem: Joint, request: Request, conventions: Conventions, seed: int, jobs: int | None) -> None:
+    def __init__(
+        self, problem: Joint, request: Request, conventions: Conventions, seed: int, jobs: int | None
+    ) -> None:
         self._problem, self._request, self._conventions = problem, request, conventions
         self._seed, self._rng, self._jobs = seed, np.random.default_rng(seed), jobs
         unlimited = request.time_limit is None and request.evaluations is None
@@ -50,32 +52,52 @@ class JointSearch:
     def _dispatch(self, best: Best, stop: Stop) -> Verdict:
         problem, solver = self._problem, self._request.solver
         few = int(min(_FEW_NODES / problem.switching.nodes_per_plan, stop.evaluations_left))
-        if solver == "exhaustive" or not len(problem.sizes) or (solver == "auto" and problem.count_plans(few) <= few):
+        if (
+            solver == "exhaustive"
+            or not len(problem.sizes)
+            or (solver == "auto" and problem.count_plans(few) <= few)
+        ):
             _log.info("trying every plan")
             finished = exhaustive.search(problem, best, stop)
-            return Verdict("exhaustive", best.objective) if finished else Verdict("exhaustive", None, stop.reason or "evaluations")
+            return (
+                Verdict("exhaustive", best.objective)
+                if finished
+                else Verdict("exhaustive", None, stop.reason or "evaluations")
+            )
         if solver not in ("auto", "tabu"):
-            return Verdict(solver, None, solvers.run(solver, problem, best, stop, self._rng, self._request.tuning))
+            return Verdict(
+                solver, None, solvers.run(solver, problem, best, stop, self._rng, self._request.tuning)
+            )
 
         _log.info("choosing open points")
         switched = Best(problem)
         switched.offer(problem.start()[None])
         first = switched.score[0]
-        tabu.search(problem, switched, stop.part(0.15, stop.evaluations_left / 5), self._rng, Tuning(patience=60))
+        tabu.search(
+            problem, switched, stop.part(0.15, stop.evaluations_left / 5), self._rng, Tuning(patience=60)
+        )
         best.see(switched.score[None], switched.plan[None].__getitem__)
-        starts = [plan for plan, value in ((problem.start(), first), (switched.plan, switched.score[0])) if value < math.inf]
+        starts = [
+            plan
+            for plan, value in ((problem.start(), first), (switched.plan, switched.score[0]))
+            if value < math.inf
+        ]
         if solver == "auto" and self._request.evaluations is None:
-            starts = [self._placed(plan, stop.part(0.25)) for plan in np.unique(starts, axis=0)] if starts else []
+            starts = (
+                [self._placed(plan, stop.part(0.25)) for plan in np.unique(starts, axis=0)] if starts else []
+            )
             best.offer(np.array(starts, np.int64).reshape(-1, len(problem.sizes)))
         if best.score[0] == math.inf:  # no flow converges, and no device can change that
             return Verdict("tabu", None, stop.reason or "no_improvement")
         _log.info("tabu search")
         idle_walks = 80 + len(problem.sizes) // 20
-        stopped_by = regional_tabu.search(problem, best, stop, self._rng, idle_walks, starts, self._request.tuning)
+        stopped_by = regional_tabu.search(
+            problem, best, stop, self._rng, idle_walks, starts, self._request.tuning
+        )
         return Verdict("tabu", None, stopped_by)
 
     def _placed(self, plan: Ints, stop: Stop) -> Ints:
-        """These open points with their own best placement. A new switch among them is left to the tabu search."""
+        """These open points with their own best placement, unless a new switch is among them."""
         problem, choices = self._problem, self._problem.choices
         devices, sites = choices.network.devices, np.flatnonzero(choices.device < 0)
         if problem.bought(plan[None]).any() or not len(choices.slot):
@@ -84,12 +106,16 @@ class JointSearch:
         is_open[problem.topology.slot] = problem.topology.opened(plan[None, problem.count :])[0]
         candidates = choices.network.candidates
         if not len(candidates):  # today's sites, and not those of the new flow
-            candidates = pd.DataFrame([choices.place_of(gene) for gene in sites], columns=["branch", "bus"])
+            candidates = pd.DataFrame(
+                [choices.place_of(gene) for gene in sites.tolist()], columns=["branch", "bus"]
+            )
         states = np.where(is_open[: len(devices)], "open", "closed")
         network = choices.network.replace(devices=devices.assign(state=states), candidates=candidates)
         request = replace(self._request, keep=1, gap=max(self._request.gap, 1e-4))
         placement = Placement(build_choices(network, request), request, self._conventions, self._jobs)
-        found = Search(placement, None, self._seed, core_count(self._jobs)).run(replace(stop, problem=placement))
+        found = Search(placement, None, self._seed, core_count(self._jobs)).run(
+            replace(stop, problem=placement)
+        )
         problem.scoring.evaluations += placement.evaluations
         if found.verdict.stopped_by == "interrupted":
             raise KeyboardInterrupt

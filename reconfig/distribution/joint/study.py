@@ -30,7 +30,12 @@ from reconfig.distribution.placement.start import plan_of
 from reconfig.distribution.placement.study import placement_outcome, time_limit_s
 from reconfig.distribution.reliability.channels import INDICES, Conventions
 from reconfig.distribution.switching import setup
-from reconfig.distribution.switching.order import switched_network, switching_order, switching_tables, unsound_warning
+from reconfig.distribution.switching.order import (
+    switched_network,
+    switching_order,
+    switching_tables,
+    unsound_warning,
+)
 from reconfig.distribution.switching.scoring import OPERATIONS
 from reconfig.search.best import Scored
 from reconfig.search.stop import Stop
@@ -73,10 +78,17 @@ def place_and_reconfigure(
             notes += more
         else:
             proved = verdict.bound == math.inf
-            notes.insert(0, "No plan meets the limits." if proved else "No plan that meets the limits was found, though one may exist.")
+            notes.insert(
+                0,
+                "No plan meets the limits."
+                if proved
+                else "No plan that meets the limits was found, though one may exist.",
+            )
     options = asdict(limits) | {"start": None if start is None else start.name}
     run = {"seconds": study_clock_s() - started_s, "seed": seed, "evaluations": evaluations, "amended": False}
-    return placement_outcome(request, conventions, verdict, before, after, summary, tables, notes, run, options)
+    return placement_outcome(
+        request, conventions, verdict, before, after, summary, tables, notes, run, options
+    )
 
 
 def _answer(
@@ -90,7 +102,9 @@ def _answer(
 ) -> tuple[Outcome, dict[str, Any], dict[str, pd.DataFrame], list[str]]:
     choices, network, indices = problem.choices, problem.choices.network, _Indices(problem, best.plan)
     changes = list_changes(choices, found.plan)
-    ids = dict(enumerate(network._tables["devices"]["id"])) | {problem.gene_slot[c.genes[0]]: c.id for c in changes}
+    ids = dict(enumerate(network._tables["devices"]["id"])) | {
+        problem.gene_slot[c.genes[0]]: c.id for c in changes
+    }
     order, unsound = switching_order(problem.switching, best.plan[problem.count :].astype(np.int8))
     steps = [(ids[slot], action) for slot, action in order]
     after = evaluate_case(switched_network(changed_network(choices, changes), steps), conventions)
@@ -102,7 +116,11 @@ def _answer(
         tables["best"] = with_ranks(indices.table(best.ranked()))
     # Who holds whom back, and what stands in series, depends on the new flow.
     done = Placement(build_choices(after.network, request), request, conventions, jobs)
-    tables |= {"blockers": advice.blockers(done, done.start()), "history": history_table(best), **with_before(after, before)}
+    tables |= {
+        "blockers": advice.blockers(done, done.start()),
+        "history": history_table(best),
+        **with_before(after, before),
+    }
     notes = advice.warnings(done, replace(found, plan=done.start()), tables["blockers"], choices)
     notes += unsound_warning(unsound) + setup.capacity_warning(network, after.network)
     summary = figures.summary(request, found, changes, before, after) | {"operations": len(steps)}
@@ -121,7 +139,12 @@ class _Indices:
         state, genes = self._state, np.array([change.genes for change in changes], np.int64).reshape(-1, 2)
         slots, model = self._problem.gene_slot[genes], self._problem.choices.model[genes, 0]
         whole = self._scoring.score(state[None])[:, :OPERATIONS]
-        rise = self._scoring.score_changes(state, slots, np.where(state[slots] < 0, ~model, model))[:, :OPERATIONS] - whole
+        rise = (
+            self._scoring.score_changes(state, slots, np.where(state[slots] < 0, ~model, model))[
+                :, :OPERATIONS
+            ]
+            - whole
+        )
         needed = (state[slots[:, :1]] < 0) & (model[:, :1] == 0)
         return np.where(needed, np.nan, np.where(abs(rise) > 1e-12 * (1 + whole), rise, 0.0))
 
@@ -133,11 +156,16 @@ class _Indices:
         table[list(INDICES)] = np.maximum(self._scoring.score(problem.states(plans))[:, :OPERATIONS], 0)
         names = dict(enumerate(topology.network._tables["devices"]["id"]))
         texts = []
-        for bought, is_open in zip(problem.bought(plans), topology.opened(plans[:, problem.count :]), strict=True):
+        for bought, is_open in zip(
+            problem.bought(plans), topology.opened(plans[:, problem.count :]), strict=True
+        ):
             words = list(map(str, list_changes(problem.choices, bought)))
             for switch in np.flatnonzero(is_open != topology.today):
                 slot = topology.slot[switch]
-                name = names.get(slot) or f"that on {topology.network._wiring.branches[topology.slots.branch[slot]]}"
+                name = (
+                    names.get(slot)
+                    or f"that on {topology.network._wiring.branches[topology.slots.branch[slot]]}"
+                )
                 words.append(f"{'open' if is_open[switch] else 'close'} {name}")
             texts.append("; ".join(words) or "no change")
         return table.assign(plan=texts)
@@ -148,8 +176,15 @@ def _plan_of(problem: Joint, start: Network) -> Ints:
     network, devices = problem.choices.network, start.devices
     today = network.devices.set_index("id")
     same = {name: devices["id"].map(today[name]) for name in ("state", "switchable")}
-    bought = plan_of(problem.choices, start.replace(devices=devices.assign(state=same["state"].fillna("closed"), switchable=same["switchable"])))
+    bought = plan_of(
+        problem.choices,
+        start.replace(
+            devices=devices.assign(state=same["state"].fillna("closed"), switchable=same["switchable"])
+        ),
+    )
     opened = devices[start._wiring.device_open]
     new = opened[~opened["id"].isin(today.index)]
-    sites = problem.gene_slot[(problem.choices.device < 0) & np.isin(problem.choices.end, network._wiring.ends(new))]
+    sites = problem.gene_slot[
+        (problem.choices.device < 0) & np.isin(problem.choices.end, network._wiring.ends(new))
+    ]
     return np.append(bought, setup.tree_of(problem.topology, set(opened["id"]) - set(new["id"]), sites))

@@ -66,7 +66,9 @@ def warnings(problem: Placement, found: Found, blocking: pd.DataFrame, offered: 
             + unconverted(choices.network.settings["currency"])
         )
     if not len(offered.slot):
-        notes.append("There is no device to choose: no candidate site or upgrade can change any interruption.")
+        notes.append(
+            "There is no device to choose: no candidate site or upgrade can change any interruption."
+        )
     elif request.minimize != "total-cost" and request.budget is None and request.max_devices is None:
         notes.append("No budget or device count is set, so the plan buys every device that helps at all.")
     if len(blocking):

@@ -120,7 +120,12 @@ def build_choices(network: Network, request: Request) -> Choices:
         offers.append(
             Offer("upgrade", "", row["upgrade_price"], row["upgrade_annual_cost"], row["upkeep_per_yr"])
         )
-        able = free & devices["kind"].isin(["switch", "breaker", "recloser"]).to_numpy(bool) & (remote_model != present) & matters[at_device]
+        able = (
+            free
+            & devices["kind"].isin(["switch", "breaker", "recloser"]).to_numpy(bool)
+            & (remote_model != present)
+            & matters[at_device]
+        )
         columns.append((at_device[able], remote_model[able]))
     alike = pd.DataFrame({"kind": devices["kind"], "model": present})[movable].groupby(
         ["kind", "model"], sort=False

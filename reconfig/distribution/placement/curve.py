@@ -45,16 +45,20 @@ def _descend(search: Search, top: Found, stop: Stop) -> tuple[list[Found], str |
     # By price: the plan, and the largest budget for which it is the answer.
     found, reach, floor = {_price(top): top}, {_price(top): _price(top)}, 0.0
     try:
-        while top.verdict.stopped_by != "interrupted" and (len(found) < request.curve_points or min(found) > floor):
+        while top.verdict.stopped_by != "interrupted" and (
+            len(found) < request.curve_points or min(found) > floor
+        ):
             prices = sorted(found)
             if prices[0] > floor:
                 upper, budget = prices[0], min(prices[0] - just, reach[prices[0]] - even)
-                budget = max(budget, floor) if budget > 1e-9 * even else floor
+                budget = budget if budget > 1e-9 * even else 0.0
             else:
                 gaps = [(low, high) for low, high in pairwise(prices) if reach[low] < high - just - 1e-9]
                 if not gaps:
                     break
-                upper = max(gaps, key=lambda gap: found[gap[0]].score[OBJECTIVE] - found[gap[1]].score[OBJECTIVE])[1]
+                upper = max(
+                    gaps, key=lambda gap: found[gap[0]].score[OBJECTIVE] - found[gap[1]].score[OBJECTIVE]
+                )[1]
                 budget = upper - just
             problem.limits[PRICE] = budget
             _log.info("budget %s", f"{budget:,.0f}")
@@ -64,15 +68,22 @@ def _descend(search: Search, top: Found, stop: Stop) -> tuple[list[Found], str |
                 return list(found.values()), stop.reason
             points_left = max(request.curve_points - len(found), 1)
             share = 1.0 if request.time_limit is None else min(1.0, 2 / points_left)
-            point = search.run(stop.part(share, np.ceil(stop.evaluations_left / points_left)), [found[upper].plan])
+            point = search.run(
+                stop.part(share, np.ceil(stop.evaluations_left / points_left)), [found[upper].plan]
+            )
             if point.feasible:
                 price = _price(point)
                 if price not in found or point.score[OBJECTIVE] < found[price].score[OBJECTIVE]:
                     found[price] = point
-                reach |= {low: max(reach.get(low, 0.0), budget) for low in found if price <= low <= budget + 1e-6}
-            else:  # the caps on the indices allow no smaller budget
-                floor = min(budget + even, upper) if upper == prices[0] else floor
+                reach |= {
+                    low: max(reach.get(low, 0.0), budget) for low in found if price <= low <= budget + 1e-6
+                }
+            elif upper > prices[0]:
                 reach |= {low: budget for low in found if low < upper}
+            elif budget < upper - just - 1e-9:  # the caps on the indices set a floor: walk down to it
+                even = 0.0
+            else:
+                floor = upper
             if point.verdict.stopped_by == "interrupted":
                 return list(found.values()), "interrupted"
     finally:

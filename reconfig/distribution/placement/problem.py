@@ -125,13 +125,17 @@ class Purchases(Budgeted):
 
 
 class Placement(Purchases):
-    def __init__(self, choices: Choices, request: Request, conventions: Conventions, jobs: int | None) -> None:
+    def __init__(
+        self, choices: Choices, request: Request, conventions: Conventions, jobs: int | None
+    ) -> None:
         indices = {OBJECTIVE: OBJECTIVES[request.minimize]}
         indices |= {SAIDI: "saidi_h"} if request.max_saidi_h is not None else {}
         indices |= {SAIFI: "saifi"} if request.max_saifi is not None else {}
         channels = build_channels(choices.network, conventions, indices.values())
         self.evaluator = Evaluator(choices.layout, choices.models, channels, jobs)
-        self.to_columns = np.column_stack([channels.of(indices.get(column, "")) for column in range(BREACHES + 1)])
+        self.to_columns = np.column_stack(
+            [channels.of(indices.get(column, "")) for column in range(BREACHES + 1)]
+        )
         super().__init__(choices, request)
 
     def _outages(self, slots: Ints, jobs: Jobs) -> Floats:

@@ -58,7 +58,9 @@ class Request:
             "curve": self.curve,
         }
         for name in (name for name, used in fixed_shape.items() if used and self.reconfigure):
-            raise InputError(f"{name} needs open points that stay where they are. Leave it out, or reconfigure first.")
+            raise InputError(
+                f"{name} needs open points that stay where they are. Leave it out, or reconfigure first."
+            )
         if self.solver == "cma":
             raise InputError('Solver "cma" does not apply: it needs real variables. Choose "es" or "de".')
         require_choice("solver", self.solver, SOLVERS)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reconfig.core.compiled import study_clock_s
-from reconfig.core.outcome import Outcome, run_record
+from reconfig.core.outcome import Outcome
 from reconfig.core.threads import core_count
 from reconfig.distribution.evaluation import evaluate_case, with_before
 from reconfig.distribution.network import Network
@@ -64,7 +64,12 @@ def place_devices(
         changes = list_changes(problem.choices, found.plan)
         after = evaluate_case(changed_network(problem.choices, changes), conventions)
         summary = figures.summary(request, found, changes, before, after)
-        tables = {"changes": figures.change_table(problem.choices, request, indices.without(found.plan, changes), changes), **tables}
+        tables = {
+            "changes": figures.change_table(
+                problem.choices, request, indices.without(found.plan, changes), changes
+            ),
+            **tables,
+        }
         if search.best.front:
             tables["front"] = figures.front_table(problem, indices, search.best.front)
         if request.keep > 1:
@@ -78,9 +83,19 @@ def place_devices(
     if not search.start_is_feasible:
         notes.append("The start breaks a limit or a protection rule, so the answer may be worse than it.")
 
-    run = {"seconds": study_clock_s() - started_s, "seed": seed, "evaluations": problem.evaluations, "amended": amend is not None}
-    verdict, options = found.verdict._replace(stopped_by=stopped_by), {"start": None if start is None else start.name}
-    return placement_outcome(request, conventions, verdict, before, after, summary, tables, notes, run, options)
+    run = {
+        "seconds": study_clock_s() - started_s,
+        "seed": seed,
+        "evaluations": problem.evaluations,
+        "amended": amend is not None,
+    }
+    verdict, options = (
+        found.verdict._replace(stopped_by=stopped_by),
+        {"start": None if start is None else start.name},
+    )
+    return placement_outcome(
+        request, conventions, verdict, before, after, summary, tables, notes, run, options
+    )
 
 
 def placement_outcome(
@@ -97,7 +112,11 @@ def placement_outcome(
 ) -> Outcome:
     """`after` is None if nothing is feasible. `run` and `options` hold what only the caller knows."""
     run = {**before.run, **run, "flow": (after or before).run["flow"], "stopped_by": verdict.stopped_by}
-    run |= {"solver": verdict.solver, "relaxed": bool(verdict.relaxed_for), "model_objective": verdict.model_objective}
+    run |= {
+        "solver": verdict.solver,
+        "relaxed": bool(verdict.relaxed_for),
+        "model_objective": verdict.model_objective,
+    }
     if len(before.network._tables["catalog"]):
         run["currency"] = before.network.settings["currency"]
     options = asdict(request) | asdict(conventions) | request.tuning.options() | options

@@ -155,15 +155,27 @@ class ReliabilityScorer(Scorer):
             )
             table = np.zeros((self._own_table.shape[1], places))
             parts = np.split(table, np.cumsum([math.prod(shape) for shape in shapes[:-1]]))
-            views = {
+            views: dict[str, Any] = {
                 name: part.reshape(*shape, places)
                 for name, part, shape in zip(_SUMMED, parts, shapes, strict=True)
             }
             self._work[worker] = table, self._own._replace(**views), linear_work(places)
-        table, sums, work = self._work[worker]
+        table, sums, (kept, devices, heads, out) = self._work[worker]
         _sum_up(forest.node, forest.parent, self._own_table, self._rows, table)
         jobs = Jobs.whole(1, np.arange(len(totals)))
-        linear.score_jobs(graph, self.models, sums, plans, jobs, *work, linear.Detail.sized(0, 0, 0), totals)
+        linear.score_jobs(
+            graph,
+            self.models,
+            sums,
+            plans,
+            jobs,
+            kept,
+            devices,
+            heads,
+            out,
+            linear.Detail.sized(0, 0, 0),
+            totals,
+        )
 
 
 @kernel

@@ -75,8 +75,9 @@ def evaluate_network(
         run["currency"] = "US$" if unconverted(run["currency"]) else run["currency"]
     if hit[:, 1].max() > HOURS_PER_YEAR / 10:
         warnings += (
-            f"Load {loads['id'].iloc[hit[:, 1].argmax()]} is out for {hit[:, 1].max():,.0f} h a year. Faults are taken one "
-            "at a time, which overstates figures so large: check the units of the rates and repair times.",
+            f"Load {loads['id'].iloc[hit[:, 1].argmax()]} is out for {hit[:, 1].max():,.0f} h a year. "
+            "Faults are taken one at a time, which overstates so large a figure: check the units of the "
+            "rates and repair times.",
         )
     return Outcome("evaluate", "done", summary, tables, run, {}, asdict(conventions), warnings, network)
 

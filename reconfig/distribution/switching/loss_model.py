@@ -51,7 +51,7 @@ class LossModel(RadialModel):
 
     def _has_unloaded_loop(self) -> bool:
         """Without one, and with no generation, the flow of power itself keeps every bus connected."""
-        mesh, unloaded = self._flow.mesh, ~(self._flow.circuit.demand_mva.real > 0).any(axis=0)
+        mesh, unloaded = self._flow.mesh, self._flow.circuit.demand_mva.real.max(axis=0) <= 0
         ends = mesh.ends[np.unique(self.edge)]
         ends = ends[unloaded[ends].all(axis=1) & (ends > 0).all(axis=1)]
         return len(ends) > mesh.nodes - 1 - components(mesh.nodes, *ends.T).max()
@@ -119,7 +119,7 @@ class LossModel(RadialModel):
         return True
 
     def _points(self, plan: Ints) -> Any:
-        """[level, arc]: the power sent over the squared voltage, or NaN, as if each arc pointed with the flow."""
+        """[level, arc]: the power sent over the squared voltage, as if each arc pointed with the flow."""
         flow = self._flow.solve(self._scoring.flow_states(self._scoring.states(plan[None]))[0])
         sending = np.where(self.tail > 0, flow.voltage_pu[:, self.tail], self._flow.data.source_pu[self.edge])
         return (flow.current_pu[:, self.edge] * sending.conjugate()).conjugate() * (

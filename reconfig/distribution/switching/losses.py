@@ -43,7 +43,7 @@ class Branches:
 
 
 def search(problem: Reconfiguration, best: Best, stop: Stop, rng: np.random.Generator) -> None:
-    """Walk from the best plan until gains dry up. It sees the loss and the flow's limits, and nothing else."""
+    """Walk from the best plan until gains dry up. It sees only the loss and the flow's limits."""
     flow, branches = problem.scoring.flow, Branches(problem)
     assert flow is not None
     mesh, levels = flow.mesh, len(flow.data.loss_weights)

@@ -57,7 +57,7 @@ class Reconfiguration(Problem):
         return self.scoring.score_changes(state, slots, ~state[slots])
 
     def exchanges_of(self, plan: Ints) -> tuple[Moves, Ints]:
-        """Each way to close a tie and open another switch of its loop, and how far that moves the open point."""
+        """Each way to close a tie and open another switch of its loop, and how far apart the two are."""
         loops = trees.loops_of(self.topology.mesh, plan)
         entries = np.flatnonzero(loops.offset)
         return Moves.pairs(loops.tie[loops.owner[entries]], 0, loops.edge[entries], 1), abs(

@@ -21,7 +21,7 @@ class RadialModel(ABC):
         self, mesh: Mesh, usable: Bools, openable: Bools, start_open: Bools, exchanges: int | None
     ) -> None:
         tree = usable & ~start_open
-        order, parent = breadth_first(mesh.nodes, *mesh.ends[tree].T, 0)
+        order, parent = breadth_first(mesh.nodes, mesh.ends[tree, 0], mesh.ends[tree, 1], 0)
         edges = np.flatnonzero(
             usable & np.isin(mesh.ends, order).all(axis=1) & (mesh.ends.any(axis=1) | openable)
         )
@@ -56,7 +56,7 @@ class RadialModel(ABC):
             model.rows.add(sum(model.open[edge] for edge in closed) <= exchanges)
 
     def connect(self) -> None:
-        """One arc into each node still allows a loop apart from the supply. A unit of flow to each does not."""
+        """One arc into each node still allows a detached loop. A unit of flow to each does not."""
         model = self.pyomo
         model.reach = pyo.Var(self.arcs, bounds=(0, len(self.nodes)))
         for arc in self.arcs:

@@ -54,7 +54,9 @@ def tree_of(topology: Topology, open_ids: Collection[str], open_sites: Ints | No
         raise InputError(f"The start switches {some(stuck)}, which is not switchable or lies on no loop.")
     plan = topology.nearest_tree(is_open[topology.slot])
     if wrong := list(names[topology.slot[topology.opened(plan[None])[0] != is_open[topology.slot]]]):
-        raise InputError(f"The start is not radial with every load fed. It would be if {some(wrong)} were switched.")
+        raise InputError(
+            f"The start is not radial with every load fed. It would be if {some(wrong)} were switched."
+        )
     return plan
 
 
@@ -66,6 +68,6 @@ def capacity_warning(before: Network, after: Network) -> list[str]:
     if not (limited.any() and new.any()):
         return []
     return [
-        f"New open point {some(list(devices['id'][new]))} has no capacity_mw, so it counts as unlimited, unlike "
-        "some of today's ties. Give every switch that may open a capacity, or the gain may not be real."
+        f"New open point {some(list(devices['id'][new]))} has no capacity_mw, so it counts as unlimited, "
+        "unlike some of today's ties. Give each switch that may open a capacity, or the gain may not be real."
     ]

@@ -30,7 +30,7 @@ _GENERAL_KERNEL_COST = 8
 _AUTO_MILP_S, _AUTO_MILP_SWITCHES = 5.0, 150
 _MILP_BUSES_PER_S = 60  # of a level; building the model cannot be stopped
 _MOST_EXPANSIONS = 300
-_FEW_EXCHANGES = 3  # the walk for losses does not count operations, so under so low a cap it is of no use
+_FEW_EXCHANGES = 3  # the walk for losses counts no operations, so such a cap defeats it
 
 
 class Search:
@@ -41,7 +41,9 @@ class Search:
         self._losses_only = list(whole.scoring.goals[0]) == ["loss_kw"]
         tuning.require_fit(request.solver)
         if tuning.iterations and request.solver not in solvers.HEURISTICS:
-            raise InputError(f'Solver "{request.solver}" has no iterations. Choose one of: tabu, es, de, nsga2.')
+            raise InputError(
+                f'Solver "{request.solver}" has no iterations. Choose one of: tabu, es, de, nsga2.'
+            )
         if request.solver == "milp" and (reason := self._milp_obstacle()):
             raise InputError(f'Solver "milp" does not apply: {reason}. Choose "auto".')
         unlimited = request.time_limit is None and request.evaluations is None

@@ -13,7 +13,7 @@ import pandas as pd
 from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import study_clock_s
-from reconfig.core.errors import InputError, some
+from reconfig.core.errors import InputError
 from reconfig.core.outcome import Outcome, run_record
 from reconfig.distribution.evaluation import evaluate_case, with_before
 from reconfig.distribution.flow.scorer import Limits
@@ -23,12 +23,17 @@ from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.reshaping import Slots
 from reconfig.distribution.switching import setup
 from reconfig.distribution.switching.groups import Groups
-from reconfig.distribution.switching.order import switched_network, switching_order, switching_tables, unsound_warning
+from reconfig.distribution.switching.order import (
+    switched_network,
+    switching_order,
+    switching_tables,
+    unsound_warning,
+)
 from reconfig.distribution.switching.problem import AGAINST, Reconfiguration
 from reconfig.distribution.switching.request import Request
 from reconfig.distribution.switching.scoring import DIVERGED, OPERATIONS, Goal, Scoring
 from reconfig.distribution.switching.solve import Search
-from reconfig.distribution.switching.topology import Topology, unswitchable_loops
+from reconfig.distribution.switching.topology import Topology
 from reconfig.search.best import Best, Scored
 from reconfig.search.stop import Stop
 from reconfig.search.tables import history_table, with_ranks
@@ -146,7 +151,9 @@ def reconfigure_network(
         "operations": len(steps),
         "q_pct": 100 * (ten.mean() - known) / known if known and len(ten) == 10 else None,
     }
-    notes += _advice(search, verdict) + unsound_warning(unsound) + setup.capacity_warning(network, after.network)
+    notes += (
+        _advice(search, verdict) + unsound_warning(unsound) + setup.capacity_warning(network, after.network)
+    )
     return outcome(verdict.status(best.objective), verdict, evaluations, summary, tables, after)
 
 

@@ -74,17 +74,19 @@ class Topology:
         used, ends = np.unique(np.append(0, section[sides]), return_inverse=True)
         self.mesh = Mesh.of(len(used), ends[1:].reshape(-1, 2))
         self.today: Ints = slots.is_open[self.slot].astype(np.int8)
-        self.start: Ints = greedy_trees(self.mesh, (2 * self.today + (slots.model[self.slot] != EMPTY))[None])[0]
+        self.start: Ints = greedy_trees(
+            self.mesh, (2 * self.today + (slots.model[self.slot] != EMPTY))[None]
+        )[0]
         self.piece_node = np.where(np.isin(section, used), np.searchsorted(used, section), -1)
         switch, side = np.nonzero(self._dead[sides])
         shape = (len(self.slot), self.mesh.nodes)
         self._spare_sides = csr_array(
             (np.ones(len(switch)), (switch, self.mesh.ends[switch, side])), shape=shape
         )
-        self._at_spare: Bools = self._dead[sides].any(axis=1)
+        self._at_spare = np.unique(switch)
         self.spares = len(np.unique(self._spare_sides.indices))
 
-    def opened(self, plans: Ints) -> Bools:
+    def opened(self, plans: Ints | Bools) -> Bools:
         """The switches that really stand open: those of the plans, and those to idle spares."""
         is_open = plans.astype(bool)
         if self.spares:

@@ -30,7 +30,7 @@ class Loops(NamedTuple):
         return np.arange(len(self.tie)).repeat(np.diff(self.start))
 
 
-def loops_of(mesh: Mesh, plan: Ints) -> Loops:
+def loops_of(mesh: Mesh, plan: Ints | Bools) -> Loops:
     tie, work = np.flatnonzero(plan), np.zeros((4, mesh.nodes), np.int64)
     start, entries = np.zeros(len(tie) + 1, np.int64), np.zeros((2, 4 * len(plan)), np.int64)
     _loops(mesh, plan.astype(bool), tie, work, start, entries)

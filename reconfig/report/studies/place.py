@@ -11,6 +11,7 @@ from reconfig.report.figures import ACCENT, FADED, axis, figure
 from reconfig.report.labels import goal, label, quantity, shown, titled
 from reconfig.report.parts import Chart, Listing, Part, Section, currency_of, numbers, table_of
 from reconfig.report.plain import counted, money, number
+from reconfig.report.proof import no_change
 from reconfig.report.studies import _feeder
 
 
@@ -51,7 +52,7 @@ def _answer(outcome: Outcome, changes: pd.DataFrame) -> str:
     if steps := len(table_of(outcome, "switching")):
         deeds.append(f"make {counted(steps, 'switching operation')}")
     if not deeds:
-        return "No change is worth making within the limits"
+        return no_change(outcome)
     listed = " and ".join(filter(None, [", ".join(deeds[:-1]), deeds[-1]]))
     return f"{listed.capitalize()} to {_feeder.effect(outcome)}"
 
@@ -81,7 +82,9 @@ def _changes(outcome: Outcome, changes: pd.DataFrame, key: str) -> list[Listing]
             row["bus"],
             money(row["price"]),
             *(shown(name, row[f"saves_{name}"]) for name in saves),
-            "never" if pd.isna(row["payback_yr"]) else number(row["payback_yr"], 2),
+            "never"
+            if pd.isna(row["payback_yr"]) and pd.notna(row["saves_saifi"])
+            else number(row["payback_yr"], 2),
         ]
         for place, row in enumerate(changes.head(_feeder.MOST_LISTED).to_dict("records"))
     ]

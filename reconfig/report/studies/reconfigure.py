@@ -7,6 +7,7 @@ from reconfig.report import charts
 from reconfig.report.labels import goal
 from reconfig.report.parts import Chart, Part, Section, table_of
 from reconfig.report.plain import counted
+from reconfig.report.proof import no_change
 from reconfig.report.studies import _feeder
 
 _CARDS = ("saidi_h", "loss_kw", "vmin_pu", "saifi", "eens_mwh", "max_loading_pct", "loss_mwh")
@@ -14,7 +15,7 @@ _CARDS = ("saidi_h", "loss_kw", "vmin_pu", "saifi", "eens_mwh", "max_loading_pct
 
 def part(outcome: Outcome) -> Part:
     key, steps = goal(outcome.options["minimize"])[0], len(table_of(outcome, "switching"))
-    answer = "Leave the open points where they are"
+    answer = no_change(outcome)
     if steps:
         answer = f"Make {counted(steps, 'switching operation')} to {_feeder.effect(outcome)}"
     return Part(

@@ -2,14 +2,8 @@
 
 from __future__ import annotations
 
-import textwrap
-
-import pandas as pd
-
 from reconfig.core.outcome import Outcome
-from reconfig.report.labels import goal, label, quantity, shown, titled
-from reconfig.report.plain import INDEX_LABELS, counted, index_value, money, number, table
-from reconfig.report.text.parts import FLOW_FIGURES, MOST_ROWS, comparison, effort, proof, rest, sample, switching, no_change
+from reconfig.report.plain import counted, number
 
 
 def sections(outcome: Outcome) -> list[list[str]]:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import textwrap
-
 import pandas as pd
 
 from reconfig.core.outcome import Outcome
-from reconfig.report.labels import goal, label, quantity, shown, titled
-from reconfig.report.plain import INDEX_LABELS, counted, index_value, money, number, table
+from reconfig.report.labels import goal, label, quantity, shown
+from reconfig.report.plain import INDEX_LABELS, number, table
 from reconfig.report.proof import STOPS, methods
 
 MOST_ROWS = 60
@@ -32,7 +30,9 @@ def sample(frame: pd.DataFrame, name: str, most: int = 20) -> pd.DataFrame:
 
 def effort(outcome: Outcome, spent: str) -> str:
     run = outcome.run
-    return f"by {methods(outcome)} in {spent}" + (f", and {STOPS[run['stopped_by']]}" if run["stopped_by"] in STOPS else "")
+    return f"by {methods(outcome)} in {spent}" + (
+        f", and {STOPS[run['stopped_by']]}" if run["stopped_by"] in STOPS else ""
+    )
 
 
 def proof(outcome: Outcome, cure: str = "") -> str:
@@ -57,7 +57,11 @@ def comparison(outcome: Outcome, *more: tuple[str, float | None, float | None]) 
         names += [name for name in FLOW_FIGURES if after[name] is not None]
     rows = [["", "Before", "After", "Change", ""]]
     for key, old, new in [*((name, before[name], after[name]) for name in names), *more]:
-        change = f"{round(100 * (new / old - 1), 1) + 0.0:+.1f} %" if old and new is not None and key != "asai" else ""
+        change = (
+            f"{round(100 * (new / old - 1), 1) + 0.0:+.1f} %"
+            if old and new is not None and key != "asai"
+            else ""
+        )
         name, unit = label(key, outcome.run["currency"])
         rows.append([name, shown(key, old), shown(key, new), change, unit])
     return table(rows, "<>>><") if len(rows) > 1 else []
@@ -67,6 +71,13 @@ def switching(outcome: Outcome) -> list[str]:
     steps = outcome.tables.get("switching", ())
     if not len(steps):
         return []
-    rows = [[str(row.step), row.action, row.id, row.kind.replace("_", " "), row.branch, row.bus] for row in steps.itertuples()]
+    rows = [
+        [str(row.step), row.action, row.id, row.kind.replace("_", " "), row.branch, row.bus]
+        for row in steps.itertuples()
+    ]
     header = ["Step", "Action", "Device", "Kind", "Branch", "At bus"]
-    return ["Switching order", *table([header, *rows[:MOST_ROWS]], "><<<<<"), *rest(steps, MOST_ROWS, "switching")]
+    return [
+        "Switching order",
+        *table([header, *rows[:MOST_ROWS]], "><<<<<"),
+        *rest(steps, MOST_ROWS, "switching"),
+    ]

@@ -7,19 +7,31 @@ import textwrap
 import pandas as pd
 
 from reconfig.core.outcome import Outcome
-from reconfig.report.labels import goal, label, quantity, shown, titled
-from reconfig.report.plain import INDEX_LABELS, counted, index_value, money, number, table
-from reconfig.report.text.parts import FLOW_FIGURES, MOST_ROWS, comparison, effort, proof, rest, sample, switching
+from reconfig.report.labels import goal
+from reconfig.report.plain import counted, index_value, money, number, table
 from reconfig.report.proof import no_change
+from reconfig.report.text.parts import (
+    MOST_ROWS,
+    comparison,
+    proof,
+    rest,
+    sample,
+    switching,
+)
 
 
 def sections(outcome: Outcome) -> list[list[str]]:
     (index, name), options, summary = goal(outcome.options["minimize"]), outcome.options, outcome.summary
-    title = f"Placement {'and open points ' * options['reconfigure']}on {outcome.run['case']}, for least {name}"
+    title = (
+        f"Placement {'and open points ' * options['reconfigure']}on {outcome.run['case']}, for least {name}"
+    )
     if outcome.status == "infeasible":
         return [[f"{title}: nothing feasible", outcome.warnings[0]]]
     unbounded = summary["gap"] is None and not options["reconfigure"]
-    costs = [("annual_cost", 0.0, summary["annual_cost"]), ("total_cost", outcome.before["interruption_cost"], summary["total_cost"])]
+    costs = [
+        ("annual_cost", 0.0, summary["annual_cost"]),
+        ("total_cost", outcome.before["interruption_cost"], summary["total_cost"]),
+    ]
     return [
         [title, proof(outcome, "--solver auto gives a bound." * unbounded)],
         _changes(outcome),
@@ -35,7 +47,9 @@ def sections(outcome: Outcome) -> list[list[str]]:
 def _changes(outcome: Outcome) -> list[str]:
     changes = outcome.tables["changes"]
     if not len(changes):
-        return ["Nothing has to be bought." if outcome.summary.get("operations") else f"{no_change(outcome)}."]
+        return [
+            "Nothing has to be bought." if outcome.summary.get("operations") else f"{no_change(outcome)}."
+        ]
     rows = [
         ["", "", "", "", "Saves", "", "", "", "Payback"],
         ["Change", "Branch", "At bus", "Price", "cost/yr", "SAIDI h", "SAIFI", "MWh/yr", "yr"],
@@ -55,7 +69,9 @@ def _changes(outcome: Outcome) -> list[str]:
                 money(row.price),
                 money(row.saves_interruption_cost),
                 *saves,
-                "never" if pd.isna(row.payback_yr) and pd.notna(row.saves_saifi) else number(row.payback_yr, 2),
+                "never"
+                if pd.isna(row.payback_yr) and pd.notna(row.saves_saifi)
+                else number(row.payback_yr, 2),
             ]
         )
     note = ["  Each saving is what would be lost without that one change, so they do not add up."] * (

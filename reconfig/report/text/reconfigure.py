@@ -6,18 +6,25 @@ import textwrap
 
 import pandas as pd
 
-from reconfig.core.outcome import Outcome
-from reconfig.report.labels import goal, label, quantity, shown, titled
-from reconfig.report.plain import INDEX_LABELS, counted, index_value, money, number, table
-from reconfig.report.text.parts import FLOW_FIGURES, MOST_ROWS, comparison, effort, proof, rest, sample, switching
-from reconfig.report.proof import no_change
 from reconfig.core.errors import some
+from reconfig.core.outcome import Outcome
+from reconfig.report.labels import goal, shown, titled
+from reconfig.report.plain import table
+from reconfig.report.proof import no_change
+from reconfig.report.text.parts import (
+    comparison,
+    proof,
+    rest,
+    sample,
+    switching,
+)
 
 
 def sections(outcome: Outcome) -> list[list[str]]:
     options, summary = outcome.options, outcome.summary
     key, name = goal(options["minimize"])
-    title = f"Open points of {outcome.run['case']}, for least {options['minimize'] if key == 'objective' else name}"
+    name = options["minimize"] if key == "objective" else name
+    title = f"Open points of {outcome.run['case']}, for least {name}"
     if outcome.status == "infeasible":
         return [[f"{title}: nothing feasible", outcome.warnings[0]]]
     can_prove = key == "loss_kw" and options["solver"] != "milp" and not options["against"]
