@@ -35,7 +35,7 @@ class RawTable:
         frame = pd.DataFrame(data)
         if frame.index.name is not None and frame.index.name not in frame.columns:
             frame = frame.reset_index()
-        columns = [frame.iloc[:, i].to_numpy() for i in range(frame.shape[1])]
+        columns = [column.to_numpy() for _, column in frame.items()]
         return cls(f'table "{name}"', [str(label) for label in frame.columns], columns, range(len(frame)))
 
 
@@ -58,15 +58,15 @@ class CheckedTable:
         self._positions = self._read_header()
         self._blamed: dict[str, set[int]] = {}
         self._missing: set[str] = set()
-        values = {column.name: self._read_column(i) for i, column in enumerate(schema.columns)}
-        self.frame = pd.DataFrame(values | self._extra_columns())
+        self._values = {column.name: self._read_column(i) for i, column in enumerate(schema.columns)}
+        self.frame = pd.DataFrame(self._values | self._extra_columns())
         self._check_key()
 
     def __len__(self) -> int:
         return len(self._raw.rows)
 
     def __getitem__(self, column: str) -> Any:
-        return np.asarray(self.frame[column].array)
+        return np.asarray(self._values[column])
 
     def has(self, *columns: str) -> bool:
         """False if a required column is missing, so that checks on it would only repeat that fault."""
@@ -152,7 +152,7 @@ class CheckedTable:
 
     def _check_key(self) -> None:
         key = self.schema.key
-        if not key or not self.has(*key) or not self.frame.duplicated(list(key)).any():
+        if not key or len(self) < 2 or not self.has(*key) or not self.frame.duplicated(list(key)).any():
             return
         first: dict[tuple[str, ...], int] = {}
         for index, cells in enumerate(zip(*(self[name] for name in key), strict=True)):

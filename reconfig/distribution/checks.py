@@ -174,6 +174,8 @@ def _check_loads(loads: CheckedTable, mix: CheckedTable) -> None:
         loads.warn(f"peak_mw is below the mean p_mw for {some(low)}.")
     if negative := list(loads["id"][loads["p_mw"] < 0]):
         loads.warn(f"p_mw is negative for {some(negative)}, which is taken as generation.")
+    if not len(mix):
+        return
     mix.refer("load", set(loads["id"]), "the id of a load")
     total = mix.frame.groupby("load")["share"].transform("sum").to_numpy()
     refused = mix.frame["share"].isna().groupby(mix.frame["load"]).transform("any").to_numpy(bool)

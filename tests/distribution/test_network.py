@@ -45,7 +45,7 @@ def test_neither_networks_nor_results_can_be_changed(small):
 def test_networks_results_and_errors_survive_pickling(small):
     result = pickle.loads(pickle.dumps(reconfig.evaluate(small)))
     assert reconfig.evaluate(result.network).summary == result.summary
-    error = reconfig.InputError(faults(lambda: small.update("loads", "A", p_mw=-1)))
+    error = reconfig.InputError(faults(lambda: small.update("loads", "A", customers=-1)))
     assert pickle.loads(pickle.dumps(error)).issues == error.issues
 
 
@@ -142,7 +142,7 @@ def test_wrong_names_in_edits(small):
 
 
 def test_many_faults_in_a_column_are_all_named_but_grouped(small):
-    loads = [{"id": i, "bus": "A", "p_mw": -1} for i in range(100)]
+    loads = [{"id": i, "bus": "A", "p_mw": 1, "customers": -1} for i in range(100)]
     error = reconfig.InputError(faults(lambda: small.replace(loads=loads)))
     assert len(error.issues) == 100
     assert "75 more, in rows 25-99" in str(error)

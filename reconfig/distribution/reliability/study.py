@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from reconfig.core.arrays import Floats
+from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.outcome import Outcome, run_record
 from reconfig.distribution.demand import HOURS_PER_YEAR, mean_mw
@@ -51,16 +51,17 @@ def evaluate_network(
 
     load_feeder, branch_feeder = _feeders(network)
     loads = _load_table(network, load_feeder, hit, load_cost)
+    feeder, feeders = pd.factorize(load_feeder)
     tables = {
         "loads": loads,
-        "feeders": _indices(loads, loads["feeder"]).rename_axis("id").reset_index(),
+        "feeders": pd.DataFrame({"id": feeders, **_indices(loads, feeder)}),
         "branches": _share_table(network._tables["branches"]["id"], branch_share, feeder=branch_feeder),
     }
     fails = models.failure_rate_per_yr[device_model] > 0
     if fails.any():
         ids = network._tables["devices"]["id"][fails]
         tables["devices"] = _share_table(ids, slot_share[layout.device_slot[fails]])
-    summary = _indices(loads, pd.Series(0, loads.index)).to_dict("records")[0]
+    summary = {name: values[0] for name, values in _indices(loads, np.zeros_like(feeder)).items()}
     run = run_record(network.name, study_clock_s() - started_s) | {
         "currency": network.settings["currency"],
         "path": "linear"
@@ -131,26 +132,29 @@ def _load_table(network: Network, feeder: np.ndarray, hit: Floats, cost: Floats)
     )
 
 
-def _indices(loads: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
+def _indices(loads: pd.DataFrame, group: Ints) -> dict[str, Floats]:
     """The IEEE 1366 indices of each group of load points."""
-    per_customer = loads[["interruptions_per_yr", "outage_h_per_yr", "momentary_per_yr"]]
-    extensive = loads[["customers", "p_mw", "eens_mwh", "interruption_cost"]].assign(p_mw=mean_mw(loads))
-    sums = per_customer.mul(loads["customers"], axis=0).join(extensive).groupby(groups, sort=False).sum()
-    customers, count, hours = (sums[name].to_numpy() for name in ("customers", *per_customer.columns[:2]))
-    return pd.DataFrame(
-        {
-            "saifi": _ratio(count, customers),
-            "saidi_h": _ratio(hours, customers),
-            "caidi_h": _ratio(hours, count),
-            "maifi": _ratio(sums["momentary_per_yr"].to_numpy(), customers),
-            "asai": 1 - _ratio(hours, customers) / HOURS_PER_YEAR,
-            "eens_mwh": sums["eens_mwh"],
-            "aens_kwh": _ratio(1000 * sums["eens_mwh"].to_numpy(), customers),
-            "interruption_cost": sums["interruption_cost"],
-            "customers": sums["customers"],
-            "p_mw": sums["p_mw"],
-        }
+
+    def total(name: str, weight: Floats | float = 1.0) -> Floats:
+        return np.bincount(group, loads[name].to_numpy(float) * weight).astype(float)
+
+    customers, eens_mwh = total("customers"), total("eens_mwh")
+    count, hours, momentary = (
+        total(name, loads["customers"].to_numpy(float))
+        for name in ("interruptions_per_yr", "outage_h_per_yr", "momentary_per_yr")
     )
+    return {
+        "saifi": _ratio(count, customers),
+        "saidi_h": _ratio(hours, customers),
+        "caidi_h": _ratio(hours, count),
+        "maifi": _ratio(momentary, customers),
+        "asai": 1 - _ratio(hours, customers) / HOURS_PER_YEAR,
+        "eens_mwh": eens_mwh,
+        "aens_kwh": _ratio(1000 * eens_mwh, customers),
+        "interruption_cost": total("interruption_cost"),
+        "customers": customers,
+        "p_mw": np.bincount(group, mean_mw(loads)).astype(float),
+    }
 
 
 def _share_table(ids: pd.Series, shares: Floats, **labels: np.ndarray) -> pd.DataFrame:
