@@ -12,8 +12,6 @@ import pandas as pd
 from reconfig.core.errors import InputError, Issue, require_number, suggest
 from reconfig.distribution.network import Network
 from reconfig.distribution.overview import overview
-from reconfig.distribution.synthetic.build import build
-from reconfig.distribution.synthetic.size import size_of
 from reconfig.formats import bundled
 from reconfig.formats.case import read_case, write_case
 from reconfig.formats.template import example_network
@@ -75,6 +73,9 @@ def synthetic(
     >>> summary["branches"], summary["feeders"], summary["loads"]
     (2900, 4, 760)
     """
+    from reconfig.distribution.synthetic.build import build
+    from reconfig.distribution.synthetic.size import size_of
+
     size = size_of(branches, feeders, loads, ties)
     if seed is None:
         raise InputError("seed is None; give a whole number of 0 or more.")

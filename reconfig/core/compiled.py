@@ -6,16 +6,21 @@ import logging
 import threading
 import time
 import zlib
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("reconfig")
+_MOST_INTERPRETED_NODES = 800
+_interpreted_nodes: Counter[Any] = Counter()
 
 
 @cache
@@ -45,6 +50,28 @@ def kernel(function: _Function) -> _Function:
 def step(function: _Function) -> _Function:
     """Compile a part of a kernel. Only kernels can call it."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def sized_for(function: _Function, nodes: int) -> _Function:
+    """A kernel; or, for the first few hundred nodes, its plain Python, which is done before it would compile.
+
+    It suits only kernels whose arithmetic is the same in numpy's scalars.
+    """
+    compiled: Any = function
+    _interpreted_nodes[function] += nodes
+    if compiled.signatures or _interpreted_nodes[function] > _MOST_INTERPRETED_NODES:
+        return function
+    return cast(_Function, np.errstate(all="ignore")(_interpreted(compiled)))
+
+
+def _interpreted(compiled: Any) -> Callable[..., Any]:
+    plain, names = compiled.py_func, compiled.py_func.__globals__
+    steps = {
+        name: _interpreted(names[name])
+        for name in plain.__code__.co_names
+        if hasattr(names.get(name), "py_func")
+    }
+    return FunctionType(plain.__code__, names | steps)
 
 
 class _CompileTimer(event.Listener):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
+from reconfig.core.compiled import sized_for
 from reconfig.core.errors import InputError, require_number
 from reconfig.distribution.flow import sweep
 from reconfig.distribution.flow.circuit import Circuit, Phasors
@@ -65,7 +66,7 @@ class FlowScorer(Scorer):
         if worker not in self._work:
             self._work[worker] = sweep.Work.sized(len(self.data.loss_weights), self._tracers[0].places)
         work = self._work[worker]
-        sweep.score_blocks(
+        sized_for(sweep.score_blocks, len(forest.node) * len(self.data.loss_weights))(
             forest.block_start, forest.node, forest.parent, forest.edge, self.data, work, totals
         )
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Ints
-from reconfig.core.compiled import kernel
+from reconfig.core.compiled import kernel, sized_for
 
 _CHUNK = 16_000  # nodes laid out at a time, so that they stay in the CPU's cache
 
@@ -90,7 +90,10 @@ class Tracer:
         done, whole = 0, self._forest
         states = states.copy() if tasks.edges.size else states  # the kernel writes the shifts into it
         while done < len(tasks.root):
-            count = _trace(self._mesh, states, tasks, done, whole, self._stack, self._place)
+            trace = sized_for(
+                _trace, self._mesh.nodes * (len(tasks.root) if tasks.edges.size else len(states))
+            )
+            count = trace(self._mesh, states, tasks, done, whole, self._stack, self._place)
             places, ties = whole.block_start[count], whole.tie_start[count]
             sizes = [count + 1, *[places] * 5, count + 1, *[ties] * 5]
             yield slice(done, done + count), Forest._make(a[:n] for a, n in zip(whole, sizes, strict=True))

@@ -15,7 +15,7 @@ from reconfig.distribution.switching.trees import Loops
 from reconfig.search.problem import Coding, Moves, Problem
 
 OBJECTIVE, AGAINST = 0, 1
-_NODES_PER_STEP = 80_000  # a step of tabu search tries no more exchanges than would lay out this many anew
+_NODES_PER_STEP = 50_000  # a step of tabu search tries no more exchanges than would lay out this many anew
 
 
 class Reconfiguration(Problem):

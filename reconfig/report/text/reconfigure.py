@@ -36,7 +36,7 @@ def sections(outcome: Outcome) -> list[list[str]]:
         [f"Open afterward: {some(opened, 30)}"] * bool(summary["operations"]),
         comparison(outcome, *blend),
         _states(outcome, "front", "The front", key),
-        _states(outcome, "best", "The next best", key) if "front" not in outcome.tables else [],
+        _states(outcome, "best", "The next best found", key) if "front" not in outcome.tables else [],
     ]
 
 

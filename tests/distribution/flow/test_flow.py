@@ -1,6 +1,8 @@
 """The power flow against a hand calculation, a plain twin and pandapower."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -99,6 +101,13 @@ def test_against_the_twin(seed):
     assert result.tables["buses"].set_index("id")["vm_pu"].to_dict() == approx(vm_pu, abs=1e-9)
     ours = result.tables["branches"].set_index("id")["loading_pct"]
     assert ours[list(loading_pct)].to_dict() == approx(loading_pct, abs=1e-6, nan_ok=True)
+
+
+def test_plain_python_and_the_compiled_kernel_agree():
+    code = "import reconfig; print(reconfig.evaluate('loss-136').summary['loss_kw'])"
+    fresh = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    reconfig.evaluate("synthetic:2000")  # too large to be left to plain Python
+    assert float(fresh.stdout) == approx(reconfig.evaluate("loss-136").summary["loss_kw"], rel=1e-14)
 
 
 def test_cineldi(outside):
