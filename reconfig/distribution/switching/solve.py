@@ -24,7 +24,7 @@ from reconfig.search.verdict import Verdict
 _log = logging.getLogger("reconfig")
 
 _MOST_PLANS = 50_000_000
-# `auto` tries every state if that lays out no more nodes than this. For losses, the other way is much quicker.
+# `auto` tries every state if that lays out no more nodes than this. For losses, the walk is much quicker.
 _FEW_NODES, _FEW_NODES_FOR_LOSSES = 3e7, 3e6
 _GENERAL_KERNEL_COST = 8
 _AUTO_MILP_S, _AUTO_MILP_SWITCHES = 5.0, 150
