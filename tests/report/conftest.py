@@ -28,6 +28,7 @@ def marked_up():
         [device("<!--<script>", "breaker", "S-A"), tie("</b><i>tie", f"{other}-T")],
         {"A": 2.0, SCRIPT: 0.5, other: 1.0},
         settings={"name": f"</title>{SCRIPT}", "currency": "<i>$</i>"},
+        damage=[{"sector": "residential", "duration_h": 1, "cost_per_kw": 2}],
         buses=[{"id": "<u>stray</u>", "x": 0, "y": 0}],
     ).replace(sources=[{"bus": "S", "kv": 11}, {"bus": "T", "kv": 11}])
     return reconfig.place(case, max_devices=2, solver="exhaustive", curve=True, curve_points=2)
