@@ -1,8 +1,12 @@
-"""Time and proof of `place`, beside the same Pyomo model handed whole to HiGHS at its defaults."""
+"""Time and proof of `place`, beside the same Pyomo model handed whole to HiGHS at its defaults.
+
+Name the parts to run, or none for all: proofs, counts, limits.
+"""
 
 from __future__ import annotations
 
 import statistics
+import sys
 import time
 from typing import Any
 
@@ -31,8 +35,7 @@ def plain_highs(network: reconfig.Network, budget: float) -> tuple[float, float]
     return time.perf_counter() - started, 1 - result.objective_bound / result.incumbent_objective
 
 
-def main() -> None:
-    reconfig.place("rbts-bus6")  # loads the kernels and Pyomo
+def proofs() -> None:
     header(
         "Sites / feeders",
         "Breakers and ties",
@@ -65,6 +68,8 @@ def main() -> None:
                 f"{statistics.median(excess):.3f} / {max(excess):.3f} %",
             )
 
+
+def counts() -> None:
     network = reconfig.Network(**synthetic_tables(1, 900, ties_each=0), catalog=TWO_SWITCH_TYPES[:1])
     curve = reconfig.place(network, minimize="eens", curve=True).tables["curve"]
     every_s = median_seconds(lambda: reconfig.place(network, minimize="eens", curve=True))
@@ -81,5 +86,17 @@ def main() -> None:
     )
 
 
+def limits() -> None:
+    """What the default time limit leaves unproved as one feeder grows."""
+    header("Sites in one feeder", "Seconds", "Proved gap")
+    for sites in (500, 1_000, 5_000):
+        result = reconfig.place(two_switch_case(1, sites, remote=True), budget=100_000)
+        gap = "optimal" if result.status == "optimal" else f"{100 * result.summary['gap']:.1f} %"
+        row(f"{sites:,}", f"{result.run['seconds']:.0f}", gap)
+
+
 if __name__ == "__main__":
-    main()
+    reconfig.place("rbts-bus6")  # loads the kernels and Pyomo
+    parts = {part.__name__: part for part in (proofs, counts, limits)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

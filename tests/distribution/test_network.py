@@ -146,3 +146,18 @@ def test_many_faults_in_a_column_are_all_named_but_grouped(small):
     error = reconfig.InputError(faults(lambda: small.replace(loads=loads)))
     assert len(error.issues) == 100
     assert "75 more, in rows 25-99" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (lambda case: case.update("devices", "CB", kind="remote_switch"), "takes 1 h"),
+        (lambda case: case.update("branches", "A-B", failure_rate_per_yr=None, length_km=2), "never fails"),
+        (lambda case: case.update("branches", "A-B", failure_rate_per_yr=500), "check the units"),
+        (lambda case: case.replace(damage=[{"sector": "farm", "duration_h": 1, "cost_per_kw": 2}]), '"farm"'),
+        (lambda case: case.replace(settings={"currency": "BRL"}), "not converted to BRL"),
+    ],
+)
+def test_likely_mistakes_are_warned_of(small, edit, words):
+    assert words not in " ".join(reconfig.evaluate(small).warnings)
+    assert words in " ".join(reconfig.evaluate(edit(small)).warnings)

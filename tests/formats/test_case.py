@@ -162,3 +162,30 @@ def test_a_damaged_workbook(tmp_path):
     (tmp_path / "case.xlsx").write_text("not a zip file")
     with pytest.raises(reconfig.InputError, match="cannot be read as a workbook"):
         reconfig.load(tmp_path / "case.xlsx")
+
+
+def test_a_garbled_row_does_not_hide_the_other_faults(tmp_path):
+    reconfig.template(tmp_path)
+    bus = reconfig.load(tmp_path).loads["bus"][0]
+    (tmp_path / "loads.csv").write_text(f"id,bus,p_mw\nP,{bus},1,5\nQ,{bus},much\n")
+    with pytest.raises(reconfig.InputError) as caught:
+        reconfig.load(tmp_path)
+    assert [(issue.row, issue.column) for issue in caught.value.issues] == [(2, None), (3, "p_mw")]
+
+
+def test_a_workbook_with_the_users_own_sheet_is_not_replaced(tmp_path):
+    path = tmp_path / "case.xlsx"
+    reconfig.template(path)
+    book = openpyxl.load_workbook(path)
+    book.create_sheet("my notes")["A1"] = "keep"
+    book.save(path)
+    before = path.read_bytes()
+    with pytest.raises(reconfig.InputError, match="my notes"):
+        reconfig.convert("rbts-bus2", path, overwrite=True)
+    assert path.read_bytes() == before
+
+
+def test_a_result_folder_is_not_taken_for_a_case(tmp_path):
+    reconfig.evaluate("rbts-bus2").save(tmp_path)
+    with pytest.raises(reconfig.InputError, match="holds a result, not a case"):
+        reconfig.load(tmp_path)

@@ -202,3 +202,15 @@ def test_cineldi_is_proved_and_its_case_evaluates_the_same(outside, tmp_path):
     assert result.summary["objective"] < result.before["objective"]
     result.save(tmp_path)
     assert reconfig.evaluate(tmp_path / "case").summary.items() <= result.summary.items()
+
+
+def test_the_curve_misses_no_step_between_its_even_budgets():
+    """The dear switch comes last, so even steps down from its price would jump over both cheap fuses."""
+    branches = [line("S-A"), line("A-B", 1.0), line("A-C", 0.2), line("A-D", 0.1)]
+    catalog = [row("fuse", 10, 1), row("switch", 10_000, 1)]
+    loads = {"A": 1, "B": 5, "C": 0.1, "D": 0.1}
+    case = network(branches, [device("CB", "breaker", "S-A")], loads, catalog=catalog, damage=DAMAGE)
+    curve = reconfig.place(case, minimize="eens", curve=True, curve_points=10).tables["curve"]
+    assert curve["budget"].tolist() == [0, 10, 20, 10_010, 10_020]
+    # Each fuse spares 6.1 MW for 4 h, and the switch 1.2 MW for 3 h.
+    assert curve["benefit"].tolist() == approx([0, 4.88, 4.88 + 2.44, 4.88 + 3.6, 4.88 + 2.44 + 3.6])
