@@ -39,6 +39,14 @@ def test_a_new_switch_becomes_the_open_point(solver):
     assert "Switching order" in str(result)
 
 
+@pytest.mark.parametrize("solver", ["auto", "tabu", "es", "de", "nsga2"])
+def test_with_no_tie_it_is_a_plain_placement(solver):
+    case = network([line("S-A", 0.1), line("A-B", 0.1)], [], {"A": 1, "B": 1}, catalog=[SWITCH])
+    options = {"minimize": "eens", "max_devices": 1}
+    result = reconfig.place(case, reconfigure=True, solver=solver, **options)
+    assert result.summary["eens_mwh"] == approx(reconfig.place(case, **options).summary["eens_mwh"])
+
+
 def test_an_earlier_answer_as_the_start_and_the_runners_up():
     options = {"minimize": "saifi", "max_devices": 1, "reconfigure": True}
     first = reconfig.place(lopsided(), keep=2, **options)
@@ -88,6 +96,27 @@ def test_the_heuristics_equal_exhaustive_search(seed):
         assert (result.summary["objective"] or 0) == approx(best.summary["objective"] or 0, rel=1e-6)
         if result.status != "infeasible":
             assert result.tables["best"]["objective"][0] == approx(result.summary["objective"], rel=1e-8)
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_no_plan_beats_the_quick_bound(seed):
+    rng = random.Random(seed)
+    case = random_switching(seed, rng.randint(3, 5), 4, density=0.3, capacities=rng.random() < 0.3)
+    case = case.replace(catalog=random_catalog(rng, rng.sample(["fuse", "remote_switch", "recloser"], 2)))
+    options = {
+        "minimize": rng.choice(["cost", "saidi", "saifi", "eens"]),
+        "max_devices": 3,
+        "reconfigure": True,
+    }
+    options |= {"durations": rng.choice(["fixed", "race"]), "fuses_anywhere": True}
+    options["cost_form"] = rng.choice(["per-fault", "per-fault", "mean-duration"])
+    best = reconfig.place(case, solver="exhaustive", **options)
+    hasty = reconfig.place(case, solver="de", evaluations=1, **options)
+    assert hasty.run["stopped_by"] != "solver_failed"
+    assert best.status == "infeasible" or (hasty.summary["bound"] or 0) <= best.summary["objective"] * (
+        1 + 1e-9
+    )
 
 
 def test_together_is_no_worse_than_one_after_the_other():

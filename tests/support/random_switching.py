@@ -39,7 +39,7 @@ def random_switching(seed, buses=None, most_switches=8, **features):
         devices = pd.concat([devices.astype(object), pd.DataFrame([twin], dtype=object)], ignore_index=True)
     opened = (devices["state"] == "open").to_numpy()
     chosen = rng.sample(list(np.flatnonzero(~opened)), min((~opened).sum(), most_switches - opened.sum()))
-    devices["switchable"] = devices.index.isin(chosen) | (opened & [rng.random() < 0.9 for _ in opened])
+    devices["switchable"] = devices.index.isin(chosen) | (opened & [rng.random() < 0.75 for _ in opened])
     return network.replace(devices=devices)
 
 

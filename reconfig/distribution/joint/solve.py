@@ -18,6 +18,7 @@ from reconfig.distribution.placement.problem import PRICE, Placement
 from reconfig.distribution.placement.request import Request
 from reconfig.distribution.placement.solve import Search
 from reconfig.distribution.reliability.channels import Conventions
+from reconfig.distribution.switching.outages import least_outages
 from reconfig.search import exhaustive, regional_tabu, solvers, tabu
 from reconfig.search.best import Best
 from reconfig.search.problem import Moves
@@ -47,7 +48,17 @@ class JointSearch:
             self._tidy(best, stop)
         except KeyboardInterrupt:
             verdict = Verdict(self._request.solver, None, "interrupted")
+        if verdict.bound is None:
+            verdict = verdict._replace(bound=self._quick_bound() or None)
         return verdict.checked(best.objective)
+
+    def _quick_bound(self) -> float:
+        """The outage that is left with the best of every device everywhere, and all of them free."""
+        problem, choices = self._problem, self._problem.choices
+        options = problem.topology.slots.model[:, None].repeat(choices.model.shape[1], axis=1)
+        offered = np.arange(options.shape[1]) < choices.sizes[:, None]
+        options[problem.gene_slot] = np.where(offered, choices.model, choices.model[:, :1])
+        return least_outages(problem.scoring, options).floor
 
     def _dispatch(self, best: Best, stop: Stop) -> Verdict:
         problem, solver = self._problem, self._request.solver

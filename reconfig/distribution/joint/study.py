@@ -30,6 +30,7 @@ from reconfig.distribution.placement.start import plan_of
 from reconfig.distribution.placement.study import placement_outcome, time_limit_s
 from reconfig.distribution.reliability.channels import INDICES, Conventions
 from reconfig.distribution.switching import setup
+from reconfig.distribution.switching.advice import switching_warnings
 from reconfig.distribution.switching.order import (
     switched_network,
     switching_order,
@@ -122,7 +123,7 @@ def _answer(
         **with_before(after, before),
     }
     notes = advice.warnings(done, replace(found, plan=done.start()), tables["blockers"], choices)
-    notes += unsound_warning(unsound) + setup.capacity_warning(network, after.network)
+    notes += unsound_warning(unsound) + switching_warnings(network, after.network)
     summary = figures.summary(request, found, changes, before, after) | {"operations": len(steps)}
     return after, summary, tables, notes
 

@@ -37,18 +37,21 @@ class Outages(NamedTuple):
         return self.certain + float((self.rate * self.weight).sum())
 
 
-def least_outages(scoring: Scoring) -> Outages:
+def least_outages(scoring: Scoring, options: Ints | None = None) -> Outages:
+    """`options`, [slot, option], are the models that each slot may hold, if devices can be bought."""
     scorer, topology = scoring.reliability, scoring.topology
     assert scorer is not None
     slots, models, contents, ends = topology.slots, scorer.models, scorer.contents, scorer.mesh.ends
     switch = np.isin(np.arange(len(ends)), topology.slot)
-    usable, trips = (~slots.is_open | switch) & (ends.any(axis=1) | switch), models.protective[slots.model]
-    level = models.level[slots.model]
+    options = slots.model[:, None] if options is None else options
+    usable = (~slots.is_open | switch) & (ends.any(axis=1) | switch)
+    trips, level = models.protective[options].any(axis=1), models.level[options].min(axis=1)
+    ties = slots.is_open | switch  # one that may not be closed for good still restores
     isolated = level[usable & (slots.model != SOURCE)].min(initial=len(models.level_time_h) - 1)
-    soonest = max(isolated, level[usable & (trips | switch)].min(initial=isolated))
+    soonest = max(isolated, level[usable & trips | ties].min(initial=isolated))
 
     rates, used = contents.rates, scoring.channel_weights[:, 0] > 0
-    per_yr = rates.permanent_per_yr + rates.temporary_per_yr * (not models.recloses[slots.model].any())
+    per_yr = rates.permanent_per_yr + rates.temporary_per_yr * (not models.recloses[options].any())
     per_yr = per_yr * ~slots.dead()[slots.branch_piece] * (contents.branch_node > 0)
     values = layer_values(models, scorer.channels, np.nan_to_num(rates.repair_time_h))[soonest - 1 :, :, used]
     rate, repaired = (
@@ -57,7 +60,7 @@ def least_outages(scoring: Scoring) -> Outages:
     )
     weight = scorer.weight[:, used] * scoring.channel_weights[used, 0]
     weight[0] = 0
-    certain = float(((repaired - rate) * _cut_off(ends[usable], weight)).sum())
+    certain = float(((repaired - rate) * _cut_off(ends[usable | ties], weight)).sum())
 
     degree = np.bincount(ends[usable].ravel(), minlength=contents.nodes)
     last_slot = np.bincount(ends[usable].ravel(), np.flatnonzero(usable).repeat(2), contents.nodes).astype(

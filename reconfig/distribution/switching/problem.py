@@ -117,6 +117,8 @@ class LoopCoding(Coding):
         return trees.greedy_trees(self._mesh, -np.minimum(nearest, 30_000).astype(np.int16))
 
     def encode(self, plan: Ints) -> Floats:
+        if not len(plan):
+            return np.zeros(0)
         is_open = plan[self._edge] > 0
         shape = (len(self.lower), len(plan))
         places = csr_array(

@@ -58,16 +58,3 @@ def tree_of(topology: Topology, open_ids: Collection[str], open_sites: Ints | No
             f"The start is not radial with every load fed. It would be if {some(wrong)} were switched."
         )
     return plan
-
-
-def capacity_warning(before: Network, after: Network) -> list[str]:
-    limited = before._tables["devices"]["capacity_mw"].notna().to_numpy() & before._wiring.device_open
-    devices = after._tables["devices"]
-    unlimited = after._wiring.device_open & devices["capacity_mw"].isna().to_numpy()
-    new = unlimited & ~devices["id"].isin(before._tables["devices"]["id"][before._wiring.device_open])
-    if not (limited.any() and new.any()):
-        return []
-    return [
-        f"New open point {some(list(devices['id'][new]))} has no capacity_mw, so it counts as unlimited, "
-        "unlike some of today's ties. Give each switch that may open a capacity, or the gain may not be real."
-    ]

@@ -22,6 +22,7 @@ from reconfig.distribution.reliability.channels import INDICES, Conventions
 from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.reshaping import Slots
 from reconfig.distribution.switching import setup
+from reconfig.distribution.switching.advice import switching_warnings
 from reconfig.distribution.switching.groups import Groups
 from reconfig.distribution.switching.order import (
     switched_network,
@@ -151,9 +152,7 @@ def reconfigure_network(
         "operations": len(steps),
         "q_pct": 100 * (ten.mean() - known) / known if known and len(ten) == 10 else None,
     }
-    notes += (
-        _advice(search, verdict) + unsound_warning(unsound) + setup.capacity_warning(network, after.network)
-    )
+    notes += _advice(search, verdict) + unsound_warning(unsound) + switching_warnings(network, after.network)
     return outcome(verdict.status(best.objective), verdict, evaluations, summary, tables, after)
 
 

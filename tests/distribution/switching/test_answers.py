@@ -143,6 +143,24 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 def test_a_new_open_point_with_no_capacity_is_pointed_out():
     result = reconfig.reconfigure(ring().update("devices", "C-S", capacity_mw=0.1), minimize="losses")
     assert "has no capacity_mw" in result.warnings[0]
+    assert "tie C-S (1.5 MW against 0.1) carries more" in result.warnings[1]
+
+
+def test_a_backup_that_takes_load_for_good_is_pointed_out():
+    devices = [device("X", "switch", "A-B"), tie("T", "B-R")]
+    case = network([line("S-A", 1), line("A-B"), line("B-R")], devices, {"A": 1, "B": 2}, "SR")
+    assert "Source R (2 MW) carries no load today" in reconfig.reconfigure(case).warnings[0]
+    held = reconfig.reconfigure(case.update("devices", "T", switchable=False))
+    assert (steps(held), "Source R" in " ".join(held.warnings)) == ([], False)
+
+
+@pytest.mark.parametrize("solver", ["exhaustive", "milp"])
+def test_the_bound_knows_that_a_tie_which_must_stay_open_still_restores(solver):
+    branches = [line("S-A", 1), line("A-B"), line("B-R"), line("S-C"), line("C-A")]
+    devices = [device(name, "switch", name) for name in ("S-A", "A-B")]
+    devices += [tie("T", "B-R", switchable=False), tie("U", "C-A"), device("X", "switch", "A-B", bus="B")]
+    result = reconfig.reconfigure(network(branches, devices, {"B": 1}, "SR"), minimize="eens", solver=solver)
+    assert (result.status, result.summary["eens_mwh"]) == ("optimal", approx(1))  # 1 MW for 1 h, not 4
 
 
 @pytest.mark.parametrize(

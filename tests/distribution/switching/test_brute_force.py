@@ -89,6 +89,20 @@ def test_every_solver_equals_exhaustive_search(seed):
             assert (result.run["model_objective"] or 0) <= best.summary["objective"] * (1 + 1e-6) + 1e-9
 
 
+@settings(max_examples=20)
+@given(seeds)
+def test_no_state_beats_the_quick_bound_or_the_milp(seed):
+    rng = random.Random(seed)
+    network = random_switching(seed, rng.randint(4, 12), 10, density=0.6, capacities=rng.random() < 0.3)
+    options = {"minimize": rng.choice(["cost", "saidi", "saifi", "eens"])}
+    options["durations"] = rng.choice(["fixed", "race"])
+    best = reconfig.reconfigure(network, solver="exhaustive", **options)
+    if best.status != "infeasible":
+        assert best.status == "optimal"  # a bound above the optimum would take that away
+        first = reconfig.reconfigure(network, solver="milp", **options).run["model_objective"]
+        assert (first or 0) <= best.summary["objective"] * (1 + 1e-6) + 1e-9
+
+
 @settings(max_examples=15)
 @given(seeds)
 def test_the_switching_order_never_drops_a_load(seed):
