@@ -63,7 +63,7 @@ def _carried_mw(network: Network) -> tuple[Floats, Floats]:
     root = buses + len(wiring.branches)
     first = np.concatenate([wiring.end_bus[ends], np.full(len(wiring.source_bus), root)])
     order, parent = breadth_first(root + 1, first, np.append(buses + ends // 2, wiring.source_bus), root)
-    below = np.bincount(wiring.load_bus, mean_mw(network._tables["loads"]), root + 1)
+    below = np.bincount(wiring.load_bus, mean_mw(network._tables["loads"]), root + 1).astype(float)
     for node in order[:0:-1]:
         below[parent[node]] += below[node]
     return below[wiring.source_bus], below[buses + wiring.device_end // 2] * ~wiring.device_open

@@ -45,7 +45,7 @@ def least_outages(scoring: Scoring, options: Ints | None = None) -> Outages:
     switch = np.isin(np.arange(len(ends)), topology.slot)
     options = slots.model[:, None] if options is None else options
     usable = (~slots.is_open | switch) & (ends.any(axis=1) | switch)
-    trips, level = models.protective[options].any(axis=1), models.level[options].min(axis=1)
+    trips, level = models.protective[options].max(axis=1), models.level[options].min(axis=1)
     ties = slots.is_open | switch  # one that may not be closed for good still restores
     isolated = level[usable & (slots.model != SOURCE)].min(initial=len(models.level_time_h) - 1)
     soonest = max(isolated, level[usable & trips | ties].min(initial=isolated))
