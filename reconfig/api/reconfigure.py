@@ -49,7 +49,7 @@ def reconfigure(
         min_vm_pu, max_vm_pu, max_loading_pct: limits on the power flow, at every load level.
         flow: whether to solve the power flow of each candidate, if the case has impedances.
         solver: "auto", "milp", "exhaustive", "tabu", "es", "de" or "nsga2".
-        encoding: "loops" reaches every radial state. "groups" keeps each open point in a group of switches.
+        encoding: "loops" may open any switch. "groups" keeps each open point in a group of switches.
         group_reach: how many switches on each side of a tie its group holds.
         keep: the rows of the table `best`.
         best_known: the objective against which `q_pct` is measured; by default the answer's.

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import some
 from reconfig.distribution.demand import Levels, load_levels
+from reconfig.distribution.flow.nominal import bus_kv
 from reconfig.distribution.forest.trace import Mesh
 from reconfig.distribution.network import Network
-from reconfig.distribution.wiring import components
 
 Phasors = NDArray[Any]
 
@@ -30,7 +30,6 @@ class Circuit:
     z_pu: Phasors
     source_pu: Floats  # by branch: the voltage of the source that it leaves
     rating_mva: Floats
-    joins_voltages: Bools  # by branch: its ends are fed at different nominal voltages
     levels: Levels
     demand_mva: Phasors  # [level, node]
     warnings: tuple[str, ...]
@@ -55,6 +54,13 @@ def missing_data(network: Network) -> str | None:
     sources = network._tables["sources"]
     if blank := list(sources["bus"][~(sources["kv"] > 0)]):
         return f"source {some(blank)} has no voltage. Fill in its kv"
+    if sources["kv"].nunique() > 1 and (
+        mixed := list(sources["bus"][np.isnan(bus_kv(network)[network._wiring.source_bus])])
+    ):
+        return (
+            f"sources {some(mixed)} are joined but differ in kv. "
+            "Open a device between them, or refer the impedances to one kv"
+        )
     return None
 
 
@@ -66,13 +72,7 @@ def build_circuit(network: Network) -> Circuit:
     bus_node, source_pu = 1 + np.arange(buses), np.zeros(buses)
     bus_node[wiring.source_bus], source_pu[wiring.source_bus] = 0, sources["vm_pu"]
 
-    def source_kv(links: Ints) -> Floats:
-        part, kv = components(buses, *links.T), np.full(buses, np.nan)
-        kv[part[wiring.source_bus]] = sources["kv"]
-        return kv[part]
-
-    fed_kv = source_kv(np.delete(ends, wiring.device_end[wiring.device_open] // 2, axis=0))
-    end_kv = np.nan_to_num(np.where(np.isnan(fed_kv), source_kv(ends), fed_kv), nan=1.0)[ends]
+    base_kv = np.nan_to_num(bus_kv(network), nan=1.0)[ends[:, 0]]  # unknown only where no source can reach
     r_ohm, x_ohm, rating_mva = (branches[name].to_numpy(float) for name in ("r_ohm", "x_ohm", "rating_mva"))
     warnings = []
     if blank := list(branches["id"][np.isnan(r_ohm) | np.isnan(x_ohm)]):
@@ -85,10 +85,9 @@ def build_circuit(network: Network) -> Circuit:
     return Circuit(
         Mesh.of(buses + 1, bus_node[ends]),
         bus_node,
-        (np.nan_to_num(r_ohm) + 1j * np.nan_to_num(x_ohm)) / end_kv[:, 0] ** 2,
+        (np.nan_to_num(r_ohm) + 1j * np.nan_to_num(x_ohm)) / base_kv**2,
         source_pu[ends].max(axis=1),
         np.where(rating_mva > 0, rating_mva, np.inf),
-        end_kv[:, 0] != end_kv[:, 1],
         levels,
         demand_mva,
         tuple(warnings),

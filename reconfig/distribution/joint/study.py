@@ -30,7 +30,7 @@ from reconfig.distribution.placement.start import plan_of
 from reconfig.distribution.placement.study import placement_outcome, time_limit_s
 from reconfig.distribution.reliability.channels import INDICES, Conventions
 from reconfig.distribution.switching import setup
-from reconfig.distribution.switching.advice import switching_warnings
+from reconfig.distribution.switching.advice import spare_warning, switching_warnings
 from reconfig.distribution.switching.order import (
     switched_network,
     switching_order,
@@ -56,7 +56,7 @@ def place_and_reconfigure(
     started_s = study_clock_s()
     circuit = setup.circuit_for(network, request.flow, limits, False)
     before, choices = evaluate_case(network, conventions), build_choices(network, request)
-    free, notes = setup.free_devices(network, circuit)
+    free, notes = setup.free_devices(network)
     summary: dict[str, Any] = {"objective": None, "bound": None, "gap": None}
     tables: dict[str, pd.DataFrame] = {}
     verdict, evaluations, after = Verdict(request.solver, None), 0, None
@@ -123,7 +123,9 @@ def _answer(
         **with_before(after, before),
     }
     notes = advice.warnings(done, replace(found, plan=done.start()), tables["blockers"], choices)
-    notes += unsound_warning(unsound) + switching_warnings(network, after.network)
+    notes += (
+        unsound_warning(unsound) + switching_warnings(network, after.network) + spare_warning(after.network)
+    )
     summary = figures.summary(request, found, changes, before, after) | {"operations": len(steps)}
     return after, summary, tables, notes
 

@@ -8,7 +8,9 @@ from reconfig.core.arrays import Bools, Floats
 from reconfig.core.errors import some
 from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.network import Network
-from reconfig.distribution.wiring import breadth_first
+from reconfig.distribution.reliability.reshaping import Slots
+from reconfig.distribution.switching.topology import switchable_devices
+from reconfig.distribution.wiring import breadth_first, components
 
 
 def switching_warnings(before: Network, after: Network) -> list[str]:
@@ -22,6 +24,20 @@ def switching_warnings(before: Network, after: Network) -> list[str]:
         *_overloaded_ties(after, was_open, device_mw),
         *_loaded_backups(before, source_mw),
     ]
+
+
+def spare_warning(network: Network) -> list[str]:
+    """Of dead lines that would become ties if one end were closed, which no search tries."""
+    wiring, ids = network._wiring, network._tables["devices"]["id"].to_numpy(object)
+    slots = Slots.of(network, np.zeros(len(ids), np.int64), np.zeros(0, np.int64))
+    part = components(slots.pieces, *slots.sides[~slots.is_open].T)[slots.sides[: len(ids)]]
+    ways = np.bincount(part[wiring.device_open].ravel(), minlength=slots.pieces)
+    beside = ((part > 0) & (ways[part] > 1)).any(axis=1)
+    names = list(ids[beside & wiring.device_open & switchable_devices(network)])
+    return [
+        f"A line is dead between the open devices {some(names)}. Closing one would make it a tie, and may do "
+        "better: neither the search nor its bound covers that. To try it, close one in the case."
+    ] * bool(names)
 
 
 def _unlimited_ties(after: Network, was_open: Bools) -> list[str]:

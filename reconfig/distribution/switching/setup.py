@@ -9,6 +9,7 @@ import numpy as np
 from reconfig.core.arrays import Bools, Ints
 from reconfig.core.errors import InputError, some, suggest
 from reconfig.distribution.flow.circuit import Circuit, build_circuit, missing_data
+from reconfig.distribution.flow.nominal import joins_voltages
 from reconfig.distribution.flow.scorer import Limits
 from reconfig.distribution.network import Network
 from reconfig.distribution.switching.topology import Topology, switchable_devices, unswitchable_loops
@@ -23,14 +24,15 @@ def circuit_for(network: Network, flow: bool, limits: Limits, for_losses: bool) 
     return None if reason else build_circuit(network)
 
 
-def free_devices(network: Network, circuit: Circuit | None) -> tuple[Bools, list[str]]:
+def free_devices(network: Network) -> tuple[Bools, list[str]]:
     """The devices whose state may change, and a warning of those that are held for safety."""
     free = switchable_devices(network)
-    if circuit is None:
-        return free, []
-    held = free & circuit.joins_voltages[network._wiring.device_end // 2]
+    held = free & joins_voltages(network)[network._wiring.device_end // 2]
     names = list(network._tables["devices"]["id"][held])
-    return free & ~held, [f"{some(names)} would join different voltages, and is left as it is."] * bool(names)
+    return free & ~held, [
+        f"{some(names)} would join different voltages, and is left as it is. If a transformer lies between "
+        "the sources, give both one kv and refer the impedances to it."
+    ] * bool(names)
 
 
 def loop_warning(network: Network, free: Bools, site_ends: Ints) -> str | None:

@@ -22,7 +22,7 @@ from reconfig.distribution.reliability.channels import INDICES, Conventions
 from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.reshaping import Slots
 from reconfig.distribution.switching import setup
-from reconfig.distribution.switching.advice import switching_warnings
+from reconfig.distribution.switching.advice import spare_warning, switching_warnings
 from reconfig.distribution.switching.groups import Groups
 from reconfig.distribution.switching.order import (
     switched_network,
@@ -57,7 +57,7 @@ def reconfigure_network(
     started_s, goals = study_clock_s(), request.goals
     circuit = setup.circuit_for(network, request.flow, limits, any("loss_kw" in goal for goal in goals))
     before = evaluate_case(network, conventions)
-    free, notes = setup.free_devices(network, circuit)
+    free, notes = setup.free_devices(network)
     options = asdict(request) | asdict(limits) | asdict(conventions) | tuning.options()
 
     def outcome(
@@ -153,6 +153,7 @@ def reconfigure_network(
         "q_pct": 100 * (ten.mean() - known) / known if known and len(ten) == 10 else None,
     }
     notes += _advice(search, verdict) + unsound_warning(unsound) + switching_warnings(network, after.network)
+    notes += spare_warning(after.network) if whole.scoring.reliability else []
     return outcome(verdict.status(best.objective), verdict, evaluations, summary, tables, after)
 
 
@@ -209,9 +210,7 @@ def _advice(search: Search, verdict: Verdict) -> list[str]:
     if not len(search.whole.sizes):
         notes.append("There is nothing to choose: no switchable device lies on a loop.")
     elif search.problem is not search.whole:
-        notes.append(
-            "Only the switches of the groups were tried. --encoding loops reaches every radial state."
-        )
+        notes.append("Only the switches of the groups were tried. --encoding loops tries the others too.")
     if verdict.stopped_by == "solver_failed":
         notes.append("HiGHS failed on the model, so the answer is not proved.")
     return notes

@@ -42,6 +42,21 @@ def test_by_hand(tie_line, limits, restored):
     assert most_mw["C"] == len(restored)
 
 
+@pytest.mark.parametrize(
+    ("at_fault_mw", "moved_mw", "limits"),
+    [(-2.5, 3.0, {"min_vm_pu": 0.9}), (2.5, -3.0, {"max_vm_pu": 1.1})],
+)
+def test_a_tie_within_a_feeder_cannot_count_on_what_the_fault_cuts_off(at_fault_mw, moved_mw, limits):
+    """Together the two are 0.5 MW. Alone, 3 MW through 5 ohms at 10 kV shift the voltage by over 13 %."""
+    branches = [line(name, float(name == "A-G"), r_ohm=0, x_ohm=0) for name in ("A-G", "G-B", "A-B")]
+    devices = [device(name, "switch", name) for name in ("A-G", "G-B")] + [tie("T", "A-B")]
+    case = network([line("S-A", r_ohm=5, x_ohm=0), *branches], devices, {"G": at_fault_mw, "B": moved_mw})
+    case = case.replace(sources=case.sources.assign(kv=10))
+    assert by_load(reconfig.evaluate(case, restoration="flow", **limits))["B"] == approx(4)
+    loose = reconfig.evaluate(case, restoration="flow", min_vm_pu=0.8, max_vm_pu=1.2)
+    assert by_load(loose)["B"] == approx(1)
+
+
 def test_a_smaller_capacity_still_holds():
     result = reconfig.evaluate(two_feeders(capacity_mw=1.5), restoration="flow", min_vm_pu=0.8)
     assert by_load(result) == approx({"A": 4, "B": 4, "C": 1})

@@ -146,6 +146,14 @@ def test_a_new_open_point_with_no_capacity_is_pointed_out():
     assert "tie C-S (1.5 MW against 0.1) carries more" in result.warnings[1]
 
 
+def test_a_dead_line_that_could_be_a_tie_qualifies_the_proof():
+    spare = [device("S-A", "switch", "S-A", switchable=False), tie("near", "C-S"), tie("far", "C-S", bus="S")]
+    said = "dead between the open devices near, far"
+    assert said in " ".join(reconfig.reconfigure(ring(devices=spare)).warnings)
+    assert said not in " ".join(reconfig.reconfigure(ring(devices=spare), minimize="losses").warnings)
+    assert "dead" not in " ".join(reconfig.reconfigure(ring()).warnings)
+
+
 def test_a_backup_that_takes_load_for_good_is_pointed_out():
     devices = [device("X", "switch", "A-B"), tie("T", "B-R")]
     case = network([line("S-A", 1), line("A-B"), line("B-R")], devices, {"A": 1, "B": 2}, "SR")
