@@ -83,14 +83,18 @@ class Wiring:
         closed[self.device_end[self.device_open]] = False
         return np.flatnonzero(closed[:-1])
 
-    def supply(self) -> tuple[Bools, Ints]:
-        """Which buses are fed, and the end by which each branch is fed (-1 if it is dead)."""
+    def supply_tree(self) -> tuple[Ints, Ints]:
+        """As `breadth_first`, from the supply. The nodes are the buses, the branches and last the supply."""
         buses, ends = len(self.buses), self.closed_ends()
         root = buses + len(self.branches)
         sources = self.source_bus[self.source_bus >= 0]
         first = np.concatenate([self.end_bus[ends], np.full(len(sources), root)])
-        _, parent = breadth_first(root + 1, first, np.concatenate([buses + ends // 2, sources]), root)
-        feeding = parent[buses:root]
+        return breadth_first(root + 1, first, np.concatenate([buses + ends // 2, sources]), root)
+
+    def supply(self) -> tuple[Bools, Ints]:
+        """Which buses are fed, and the end by which each branch is fed (-1 if it is dead)."""
+        buses, parent = len(self.buses), self.supply_tree()[1]
+        feeding = parent[buses:-1]
         fed_end = 2 * np.arange(len(feeding)) + (feeding != self.end_bus[::2])
         return parent[:buses] >= 0, np.where(feeding >= 0, fed_end, -1)
 

@@ -10,7 +10,7 @@ from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability.reshaping import Slots
 from reconfig.distribution.switching.topology import switchable_devices
-from reconfig.distribution.wiring import breadth_first, components
+from reconfig.distribution.wiring import components
 
 
 def switching_warnings(before: Network, after: Network) -> list[str]:
@@ -75,11 +75,8 @@ def _loaded_backups(before: Network, source_mw: Floats) -> list[str]:
 def _carried_mw(network: Network) -> tuple[Floats, Floats]:
     """The mean load that each source and each device supplies; in a mesh, by the shortest way."""
     wiring = network._wiring
-    buses, ends = len(wiring.buses), wiring.closed_ends()
-    root = buses + len(wiring.branches)
-    first = np.concatenate([wiring.end_bus[ends], np.full(len(wiring.source_bus), root)])
-    order, parent = breadth_first(root + 1, first, np.append(buses + ends // 2, wiring.source_bus), root)
-    below = np.bincount(wiring.load_bus, mean_mw(network._tables["loads"]), root + 1).astype(float)
+    order, parent = wiring.supply_tree()
+    below = np.bincount(wiring.load_bus, mean_mw(network._tables["loads"]), len(parent)).astype(float)
     for node in order[:0:-1]:
         below[parent[node]] += below[node]
-    return below[wiring.source_bus], below[buses + wiring.device_end // 2] * ~wiring.device_open
+    return below[wiring.source_bus], below[len(wiring.buses) + wiring.device_end // 2] * ~wiring.device_open

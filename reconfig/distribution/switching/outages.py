@@ -47,8 +47,7 @@ def least_outages(scoring: Scoring, options: Ints | None = None) -> Outages:
     usable = (~slots.is_open | switch) & (ends.any(axis=1) | switch)
     trips, level = models.protective[options].max(axis=1), models.level[options].min(axis=1)
     ties = slots.is_open | switch  # one that may not be closed for good still restores
-    isolated = level[usable & (slots.model != SOURCE)].min(initial=len(models.level_time_h) - 1)
-    soonest = max(isolated, level[usable & trips | ties].min(initial=isolated))
+    soonest = level[usable & (slots.model != SOURCE)].min(initial=len(models.level_time_h) - 1)
 
     rates, used = contents.rates, scoring.channel_weights[:, 0] > 0
     per_yr = rates.permanent_per_yr + rates.temporary_per_yr * (not models.recloses[options].any())
