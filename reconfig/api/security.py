@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from reconfig.api.cases import Case, Files, Names, load_grid, names, with_files
-from reconfig.core.errors import InputError, require_number
+from reconfig.core.errors import InputError
+from reconfig.core.execution import Workers
 from reconfig.result import Result
 from reconfig.transmission import Grid
 
@@ -48,6 +49,7 @@ def security(
     precision: float | None = None,
     seed: int = 1,
     jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Work out how likely a transmission case is to be unstable or poorly damped.
 
@@ -67,6 +69,7 @@ def security(
         precision: stop early once the standard error of `probability_unstable` is this share of it.
         seed: of the draws.
         jobs: cores to use; by default all. The answer does not depend on it.
+        scheduler: the address of a Dask cluster, which then makes the draws.
 
     >>> summary = security("five-bus:pss").summary
     >>> round(summary["probability_unstable"], 3), round(summary["expected_damping_pct"], 2)
@@ -81,7 +84,7 @@ def security(
     dynamics, ignore_model = names("dynamics", dynamics), names("ignore_model", ignore_model)
     physics, plan = Physics(load_model, reactive_limits), Plan(samples, batches, precision, seed)
     criteria, outages = Criteria(target_pct, infeasible, oscillatory_only, adjust), names("outage", outage)
-    require_number("jobs", jobs, least=1, whole=True)
+    workers = Workers(jobs, scheduler)
     grid = load_grid(case, dynamics, ignore_model)
     if contingencies is None:
         contingencies = int(not outages and has_failure_rates(grid))
@@ -97,7 +100,7 @@ def security(
         "conforming": conforming,
     }
     selection = Selection(names("scenario", scenario), outages, contingencies)
-    outcome = assess(grid, _noise(grid, group), selection, physics, criteria, plan, jobs)
+    outcome = assess(grid, _noise(grid, group), selection, physics, criteria, plan, workers)
     return with_files(outcome, dynamics, ignore_model)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import reconfig
-from reconfig.cli.options import Case, CostForm, Durations, Json, Momentary, Out, option
+from reconfig.cli.options import Case, CostForm, Durations, Json, Momentary, NoScheduler, Out, option
 from reconfig.cli.output import run_study
 
 
@@ -25,6 +25,7 @@ def evaluate(
     ] = None,
     seed: Annotated[int, option("Has no effect: nothing here is random.", "N")] = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    scheduler: NoScheduler = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
@@ -32,6 +33,6 @@ def evaluate(
     options = {
         name: value
         for name, value in context.params.items()
-        if name not in ("seed", "jobs", "as_json", "out")
+        if name not in ("seed", "jobs", "scheduler", "as_json", "out")
     }
     run_study(lambda: reconfig.evaluate(**options), case, as_json, out)

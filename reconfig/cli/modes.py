@@ -13,6 +13,7 @@ from reconfig.cli.options import (
     Jobs,
     Json,
     LoadModel,
+    NoScheduler,
     Out,
     Outage,
     ReactiveLimits,
@@ -35,11 +36,14 @@ def modes(
     detail: Annotated[int, option("Rotor modes of each scenario to describe in full.", "N")] = 10,
     seed: Annotated[int, option("Has no effect: nothing here is random.", "N")] = 1,
     jobs: Jobs = None,
+    scheduler: NoScheduler = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
     """Find the oscillation modes of a transmission network."""
     options = {
-        name: value for name, value in context.params.items() if name not in ("seed", "as_json", "out")
+        name: value
+        for name, value in context.params.items()
+        if name not in ("seed", "scheduler", "as_json", "out")
     }
     run_study(lambda: reconfig.modes(**options), case, as_json, out)

@@ -20,6 +20,8 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and no
 Out = Annotated[Path | None, option("Write the report and the tables to this folder.", "DIR")]
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
 Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
+Scheduler = Annotated[str | None, option("Draw the samples on this Dask cluster.", "ADDRESS")]
+NoScheduler = Annotated[str | None, option("Has no effect: nothing here is sampled.", "ADDRESS")]
 Durations = Annotated[str, option("Length of a switched interruption.", "fixed|race")]
 CostForm = Annotated[
     str, option("The duration at which interruptions are priced.", "per-fault|mean-duration")

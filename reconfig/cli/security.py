@@ -17,6 +17,7 @@ from reconfig.cli.options import (
     Outage,
     ReactiveLimits,
     Scenario,
+    Scheduler,
     Seed,
     option,
 )
@@ -69,6 +70,7 @@ def security(
     ] = None,
     seed: Seed = 1,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:

@@ -14,6 +14,7 @@ from reconfig.cli.options import (
     Jobs,
     Json,
     LoadModel,
+    NoScheduler,
     OscillatoryOnly,
     Outage,
     ReactiveLimits,
@@ -68,9 +69,12 @@ def tune(
     tuning: Tuning = None,
     seed: Seed = 1,
     jobs: Jobs = None,
+    scheduler: NoScheduler = None,
     as_json: Json = False,
     out: SearchOut = None,
 ) -> None:
     """Set the stabilizers so that every scenario is well damped."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
+    options = {
+        name: value for name, value in context.params.items() if name not in ("scheduler", "as_json", "out")
+    }
     run_study(lambda: reconfig.tune(**options), case, as_json, out, searching=True, dynamics=dynamics or [])

@@ -50,6 +50,9 @@ class Evaluator:
         self.shares = zip_shares(case._tables["buses"], physics.load_model or case.settings["load_model"])
         self._scenarios: dict[tuple[str, ...], tuple[Mapping[str, pd.DataFrame], Circuit, Devices]] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[TableCase, Physics]]:
+        return Evaluator, (self.case, self.physics)
+
     def operate(self, state: State) -> Operation:
         hz = self.case.settings["frequency_hz"]
         if state.scenarios not in self._scenarios:

@@ -20,9 +20,9 @@ QUICK = {
 @pytest.mark.parametrize("name", QUICK)
 def test_a_command_has_the_options_of_its_function(name):
     command = {option.name for option in typer.main.get_command(app).commands[name].params}
-    assert command - {"as_json", "out", "seed"} == set(
+    assert command - {"as_json", "out", "seed", "scheduler"} == set(
         inspect.signature(getattr(reconfig, name)).parameters
-    ) - {"seed"}
+    ) - {"seed", "scheduler"}
 
 
 @pytest.mark.parametrize("name", QUICK)

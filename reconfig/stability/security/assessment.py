@@ -13,6 +13,7 @@ import pandas as pd
 from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import InputError, require_choice, require_flags
+from reconfig.core.execution import Workers
 from reconfig.stability.band import BAND_DAMPING_PCT
 from reconfig.stability.cautions import Caution, cautions, failures, told
 from reconfig.stability.evaluator import Evaluator
@@ -63,12 +64,12 @@ class _Base(NamedTuple):
 
 class Assessment:
     def __init__(
-        self, evaluator: Evaluator, states: Sequence[State], criteria: Criteria, workers: int
+        self, evaluator: Evaluator, states: Sequence[State], criteria: Criteria, workers: Workers
     ) -> None:
         self.evaluator, self.states, self.criteria, self.workers = evaluator, states, criteria, workers
         self._partial = False
         _log.info("finding the modes")
-        self.bases = progress.map_counted(self._base, states, workers)
+        self.bases = progress.map_counted(self._base, states, workers.cores)
         self.base_rows = np.concatenate([base.row for base in self.bases])
         self.probability = np.array([state.probability for state in states])
         self._levels = self._load_levels()

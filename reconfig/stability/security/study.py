@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from reconfig.core.case import TableCase
+from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, run_record
-from reconfig.core.threads import core_count
 from reconfig.stability.evaluator import Evaluator, Physics
 from reconfig.stability.modes import shared_options
 from reconfig.stability.security.assessment import Assessment, Criteria
@@ -27,12 +27,12 @@ def assess(
     physics: Physics,
     criteria: Criteria,
     plan: Plan,
-    jobs: int | None,
+    workers: Workers,
 ) -> Outcome:
     started_s, evaluator = time.perf_counter(), Evaluator(case, physics)
     states, odds = list_states(case, selection)
     with one_thread_each():
-        study = Assessment(evaluator, states, criteria, core_count(jobs))
+        study = Assessment(evaluator, states, criteria, workers)
         feasible = study.base_rows["solved"].any()
         sampled = bool(feasible and len(noise) and plan.samples)
         stopped_by, tables = study.sample(noise, plan) if sampled else ("finished", {})
@@ -91,7 +91,7 @@ def _adjusted(
     request = adjusting(study.criteria.target_pct, study.criteria.oscillatory_only)
     weights = study.mixture(rows=study.base_rows).weights
     rows, tables["adjustments"] = adjust(
-        study.evaluator, study.states, study.base_rows, weights, request, seed, study.workers
+        study.evaluator, study.states, study.base_rows, weights, request, seed, study.workers.cores
     )
     scenarios["adjusted_damping_pct"] = rows["damping_pct"]
     after = study.figures(study.mixture(rows=rows))
