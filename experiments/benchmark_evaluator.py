@@ -22,7 +22,7 @@ MIX = {"fuse": 0.4, "switch": 0.3, "remote_switch": 0.2, "recloser": 0.1}
 
 
 def our_seconds(network: reconfig.Network, jobs: int | None) -> float:
-    models, device_model = device_models(network.devices)
+    models, device_model = device_models(network)
     layout = build_layout(network, models, device_model, network._wiring.ends(network.candidates))
     evaluator = Evaluator(layout, models, build_channels(network, Conventions()), jobs)
     free = np.setdiff1d(np.arange(1, len(layout.node_block)), layout.graph.block_start)

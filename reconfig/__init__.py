@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from reconfig.api.place import place
     from reconfig.api.reconfigure import reconfigure
     from reconfig.api.security import security
+    from reconfig.api.simulate import simulate
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
     from reconfig.core.progress import show_progress
@@ -43,6 +44,7 @@ __all__ = [
     "reconfigure",
     "security",
     "show_progress",
+    "simulate",
     "synthetic",
     "template",
     "tune",
@@ -59,6 +61,7 @@ _HOMES = {
     "optimize": "api.optimize",
     "place": "api.place",
     "reconfigure": "api.reconfigure",
+    "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",
     "tune": "api.tune",

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from reconfig.api.cases import Case, load_feeders
+from reconfig.api.cases import Case, Names, load_feeders, names
+from reconfig.core.errors import require_flags
 from reconfig.result import Result
 
 
@@ -12,6 +13,8 @@ def evaluate(
     durations: str = "fixed",
     cost_form: str = "per-fault",
     momentary_min: float = 5.0,
+    second_order: bool = False,
+    explain: Names = None,
     restoration: str = "capacity",
     min_vm_pu: float | None = None,
     max_vm_pu: float | None = None,
@@ -27,6 +30,8 @@ def evaluate(
         cost_form: "per-fault" prices each interruption at its own duration; "mean-duration" prices all of
             a load's sustained interruptions at their mean.
         momentary_min: an interruption of this many minutes or less is momentary.
+        second_order: also count the pairs of faults that do more harm together than alone.
+        explain: the id of a load, or several. It adds their minimal `paths` and `cuts` as tables.
         restoration: what limits a transfer through a tie: its "capacity" alone, or the power "flow" too.
         min_vm_pu, max_vm_pu, max_loading_pct: the limits of that flow; by default 0.9, 1.1 and 100.
 
@@ -38,4 +43,6 @@ def evaluate(
 
     conventions = Conventions(durations, cost_form, momentary_min)
     limits = transfer_limits(restoration, min_vm_pu, max_vm_pu, max_loading_pct)
-    return Result._of(evaluate_case(load_feeders(case), conventions, limits))
+    require_flags(second_order=second_order)
+    loads = names("explain", explain)
+    return Result._of(evaluate_case(load_feeders(case), conventions, limits, second_order, loads))

@@ -40,7 +40,7 @@ def _check_places(tables: Tables, wiring: Wiring) -> None:
     branches, buses = tables["branches"], set(wiring.buses.tolist())
     looped = (branches["from_bus"] == branches["to_bus"]) & (branches["to_bus"] != "")
     branches.blame_all(looped, "to_bus", "Both ends are at the same bus. Correct one of them.")
-    for name in ("sources", "loads"):
+    for name in ("sources", "loads", "local_generators"):
         tables[name].refer("bus", buses, "a bus of any branch")
     if strays := [bus for bus in tables["buses"]["id"] if bus and bus not in buses]:
         tables["buses"].warn(f"no branch ends at {some(strays)}.")
@@ -102,6 +102,8 @@ def _check_behavior(table: CheckedTable) -> None:
     table.blame_all(
         (table["failure_rate_per_yr"] > 0) & table.blank("repair_time_h"), "repair_time_h", message
     )
+    idle = (table["stuck_probability"] > 0) & np.isin(table["kind"], ["switch", "remote_switch"])
+    table.blame_all(idle, "stuck_probability", "A switch never trips, so it cannot fail to. Clear this cell.")
     able = np.isin(table["kind"], ["breaker", "recloser", ""])
     recloses = table.frame["recloses"].fillna(table.frame["kind"].isin(["recloser", ""])).to_numpy(bool)
     table.blame_all(

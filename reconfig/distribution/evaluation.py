@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,10 @@ from reconfig.core.arrays import Floats
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError, require_choice, some
 from reconfig.core.outcome import Outcome
+from reconfig.distribution.cuts.board import Board
+from reconfig.distribution.cuts.equipment import Equipment
+from reconfig.distribution.cuts.listing import explain_loads, load_rows
+from reconfig.distribution.cuts.pairs import second_order_totals
 from reconfig.distribution.flow import sweep
 from reconfig.distribution.flow.circuit import build_circuit, missing_data
 from reconfig.distribution.flow.figures import flow_figures
@@ -37,25 +43,52 @@ def transfer_limits(restoration: str, *given: float | None) -> Limits | None:
     return None
 
 
-def evaluate_case(network: Network, conventions: Conventions, transfers: Limits | None = None) -> Outcome:
-    started_s = study_clock_s()
+def evaluate_case(
+    network: Network,
+    conventions: Conventions,
+    transfers: Limits | None = None,
+    second_order: bool = False,
+    explain: Sequence[str] = (),
+) -> Outcome:
+    started_s, explained = study_clock_s(), load_rows(network, "explain", explain)
     flow = flow_figures(network)
     tables, notes = dict(flow.tables), list(flow.warnings)
     options: dict[str, object] = {"restoration": "capacity"}
     transfer_mw: Floats | float = math.inf
     if transfers is not None:
-        transfer_mw, more = _transfers(network, flow.status, transfers)
+        transfer_mw, more = transfer_caps(network, flow.status, transfers)
         tables["transfers"], notes = _transfer_table(network, transfer_mw), notes + more
         options = {"restoration": "flow"} | asdict(transfers)
-    outcome = evaluate_network(network, conventions, transfer_mw=transfer_mw)
+    pairs = None
+    if second_order or explained:
+        board = Board(network, Equipment.of(network), transfer_mw=transfer_mw)
+        pairs = partial(second_order_totals, board) if second_order else None
+        if explained:
+            listed, more = explain_loads(network, board, conventions, explained, second_order)
+            tables, notes = listed | tables, notes + more
+    outcome = evaluate_network(network, conventions, transfer_mw=transfer_mw, pairs=pairs)
+    options |= {"second_order": second_order, "explain": list(explain) or None}
     return replace(
         outcome,
         summary={**outcome.summary, **flow.summary},
         tables={**outcome.tables, "branches": outcome.tables["branches"].assign(**flow.by_branch), **tables},
         run={**outcome.run, "flow": flow.status, "seconds": study_clock_s() - started_s},
         options={**outcome.options, **options},
-        warnings=(*outcome.warnings, *notes),
+        warnings=(*outcome.warnings, *notes, *_left_out(network)),
     )
+
+
+def _left_out(network: Network) -> list[str]:
+    tables = network._tables
+    sticks = network.settings["stuck_probability"] or (tables["devices"]["stuck_probability"] > 0).any()
+    present = {
+        "maintenance": len(tables["maintenance"]),
+        "common-mode faults": len(tables["common_mode"]),
+        "protection that fails to trip": sticks,
+        "storms": network.settings["storms_per_yr"],
+    }
+    names = ", ".join(name for name, there in present.items() if there)
+    return [f"The analytical figures leave out the case's {names}. `simulate` counts all."] * bool(names)
 
 
 def with_before(after: Outcome, before: Outcome) -> dict[str, pd.DataFrame]:
@@ -68,7 +101,7 @@ def with_before(after: Outcome, before: Outcome) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _transfers(network: Network, status: str, limits: Limits) -> tuple[Floats, list[str]]:
+def transfer_caps(network: Network, status: str, limits: Limits) -> tuple[Floats, list[str]]:
     if status != "converged":
         reason = {
             "meshed": "the network has closed loops. Open them, as `reconfigure` does",

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from reconfig.core.case import TableCase, TableCopy
 from reconfig.core.tables import CheckedTable, Findings
 from reconfig.distribution.checks import check_case
+from reconfig.distribution.risk_checks import check_risks, weather_fault
 from reconfig.distribution.schema import BY_NAME, SETTINGS
 
 
@@ -31,6 +32,7 @@ class Network(TableCase):
     devices = TableCopy()
     loads = TableCopy()
     load_mix = TableCopy()
+    local_generators = TableCopy()
     types = TableCopy()
     damage = TableCopy()
     catalog = TableCopy()
@@ -38,11 +40,18 @@ class Network(TableCase):
     buses = TableCopy()
     load_levels = TableCopy()
     load_curve = TableCopy()
+    transfer_levels = TableCopy()
+    maintenance = TableCopy()
+    common_mode = TableCopy()
+    regulation = TableCopy()
 
     _SCHEMA, _SETTINGS = BY_NAME, SETTINGS
 
     def _check(self, tables: Mapping[str, CheckedTable], unread: set[str], findings: Findings) -> None:
         self._wiring = check_case(tables, unread, findings)
+        check_risks(tables, unread)
+        if fault := weather_fault(self.settings):
+            tables["settings"].blame_table(fault)
         if self.name.startswith("synthetic:"):
             findings.warnings.append(
                 "This network is synthetic: its layout, loads and failure rates are made up."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from reconfig.core.schema import Column, Table
 from reconfig.core.settings import COMMON_SETTINGS, SETTINGS_TABLE
+from reconfig.distribution.risk_schema import RISK_SETTINGS, RISK_TABLES, STUCK_COLUMN, TYPE_COLUMNS
 
 PROTECTIVE_KINDS = ("breaker", "recloser", "fuse")
 KINDS = (*PROTECTIVE_KINDS, "switch", "remote_switch")
@@ -16,11 +17,13 @@ _BEHAVIOR = (
     Column("fuse_saving", "flag", "Recloses before the fuses below it blow. Blank: no."),
     Column("failure_rate_per_yr", "number", "Faults a year in the device itself."),
     Column("repair_time_h", "number", "Hours to repair the device itself."),
+    STUCK_COLUMN,
 )
 
 SETTINGS = (
     *COMMON_SETTINGS,
     Column("reclosing_time_s", "number", "Duration at which a reclosing is costed.", default=0, most=60),
+    *RISK_SETTINGS,
 )
 
 TABLES = (
@@ -109,6 +112,18 @@ TABLES = (
         key=("load", "sector"),
     ),
     Table(
+        "local_generators",
+        "Units that can carry an island after a fault. The power flow does not read them.",
+        (
+            _ID,
+            Column("bus", "text", "A bus named in `branches`.", required=True),
+            Column("capacity_mw", "number", "Most load that it can carry.", required=True),
+            Column("availability", "number", "Chance that it runs when called.", default=1.0, most=1),
+            Column("start_time_h", "number", "Hours from the fault until it takes load.", default=0.0),
+        ),
+        key=("id",),
+    ),
+    Table(
         "types",
         "Failure data for the branches that name a type. Rates per km and per branch add up.",
         (
@@ -118,6 +133,7 @@ TABLES = (
             Column("temporary_rate_per_km_yr", "number", "Temporary faults a year and km."),
             Column("temporary_rate_per_yr", "number", "Temporary faults a year."),
             Column("repair_time_h", "number", "Hours from the fault until the branch is back."),
+            *TYPE_COLUMNS,
         ),
         key=("type",),
     ),
@@ -193,9 +209,10 @@ TABLES = (
     ),
     Table(
         "load_curve",
-        "Demand through the year. The analytical evaluator uses mean loads and does not read it.",
+        "Demand through the year, for `simulate`. It repeats when its rows run out.",
         (Column("factor", "number", "One row an hour.", required=True),),
     ),
+    *RISK_TABLES,
 )
 
 BY_NAME = {table.name: table for table in TABLES}

@@ -23,6 +23,11 @@ def positions(names: pd.Series | pd.Index, wanted: pd.Series) -> Ints:
     return np.append(rows, -1)[index[rows].get_indexer(_index(wanted))]
 
 
+def id_ranks(table: pd.DataFrame) -> Ints:
+    """The place of each row among the ids, in text order."""
+    return np.argsort(np.argsort(table["id"].to_numpy(object)))
+
+
 def _index(names: Any) -> pd.Index:
     return pd.Index(np.asarray(names, dtype=object), dtype=object)
 

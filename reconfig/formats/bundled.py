@@ -51,6 +51,19 @@ def read_bundled(name: str) -> Network | Grid:
     return network.replace(**tables).update("settings", "name", value=title)
 
 
+def _load_curve(name: str) -> pd.DataFrame:
+    """One row an hour, from percentages for the weeks, the days and the hours."""
+    curve = tomllib.loads((folder() / f"{name}.toml").read_text(encoding="utf-8"))
+    seasons = [season for season, weeks in curve["seasons"] for _ in range(weeks)]
+    factors = [
+        round(week * day * hour / 1e6, 9)
+        for week, season in zip(curve["weeks"], seasons, strict=True)
+        for number, day in enumerate(curve["days"])
+        for hour in curve["hours"][season]["weekday" if number < 5 else "weekend"]
+    ]
+    return pd.DataFrame({"factor": factors})
+
+
 def _apply(steps: list[dict[str, Any]], tables: dict[str, pd.DataFrame]) -> None:
     for step in steps:
         frame = tables[step["table"]]
@@ -61,6 +74,8 @@ def _apply(steps: list[dict[str, Any]], tables: dict[str, pd.DataFrame]) -> None
             frame.loc[rows, column] = value
         if step.get("remove"):
             tables[step["table"]] = frame[~rows].copy()
+        if "curve" in step:
+            tables[step["table"]] = _load_curve(step["curve"])
         if "add" in step:
             tables[step["table"]] = pd.concat(
                 [frame.astype(object), pd.DataFrame([step["add"]], dtype=object)]

@@ -83,3 +83,17 @@ def random_network(
             {"load": "P0", "sector": "mill", "share": 0.75},
         ],
     )
+
+
+def with_generators(network, seed):
+    rng, buses = random.Random(seed), sorted({*network.branches["from_bus"], *network.branches["to_bus"]})
+    units = [
+        {
+            "id": f"G{rng.randrange(100)}.{i}",
+            "bus": rng.choice(buses),
+            "capacity_mw": rng.choice([0.2, 0.5, 1, 3]),
+        }
+        | {"availability": rng.choice([1, 1, 0.9, 0.5, 0]), "start_time_h": rng.choice([0, 0.02, 0.5])}
+        for i in range(rng.randint(1, 4))
+    ]
+    return network.replace(local_generators=units)

@@ -42,6 +42,7 @@ class Twin:
         for bus in network.sources["bus"]:
             self.devices["source", bus] = {"time": 0, "open": False, "protective": True}
             self.join(SUPPLY, ("source", bus), ("bus", bus))
+        self.failed = set()  # for a fault that stands for several
         self.ties = self.those(lambda device: device["open"])
         self.fed = self.reach(SUPPLY, self.ties)
         self.times = sorted({device["time"] for device in self.devices.values()})
@@ -72,7 +73,11 @@ class Twin:
 
     def clear(self, fault, fuses_hold=False):
         """The devices that trip, and the vertices that lose supply."""
-        stops = self.those(lambda d: d["protective"] and not (fuses_hold and d.get("fuse"))) - {fault}
+        stops = (
+            self.those(lambda d: d["protective"] and not (fuses_hold and d.get("fuse")))
+            - {fault}
+            - self.failed
+        )
         zone = self.reach(fault, stops | self.ties)
         live = self.reach(SUPPLY, zone | self.ties)
         tripped = {name for name in stops & live if self.next[name] & zone}
@@ -91,7 +96,7 @@ class Twin:
         tripped, dead = self.clear(fault)
         fenced, reclosed = {}, {}
         for time in self.times:
-            operated = self.those(lambda device, time=time: device["time"] <= time) - {fault}
+            operated = self.those(lambda device, time=time: device["time"] <= time) - {fault} - self.failed
             fenced[time] = self.reach(fault, operated | tripped | self.ties)
             reclosed[time] = self.reach(SUPPLY, fenced[time] | (tripped - operated) | self.ties)
 
@@ -163,13 +168,13 @@ def cost_function(network, load):
     return cost
 
 
-def evaluate(network, durations="fixed", cost_form="per-fault", momentary_min=5.0):
+def evaluate(network, durations="fixed", cost_form="per-fault", momentary_min=5.0, twin=None):
     """Returns (per load, per faulted element). Branches must carry their own rates.
 
     Per load: sustained interruptions, hours, momentary interruptions, cost.
     Per element: its part of SAIFI, SAIDI, MAIFI, EENS and cost.
     """
-    twin = Twin(network)
+    twin = twin or Twin(network)
     loads = list(network.loads.itertuples())
     costs = [cost_function(network, load) for load in loads]
     faults = [

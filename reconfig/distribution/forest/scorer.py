@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.core.streams import Keys, scrambled
 from reconfig.core.threads import core_count, run_slices
 from reconfig.distribution.forest.trace import Forest, Mesh, Tasks, Tracer
 
@@ -15,12 +15,9 @@ _NODES_PER_THREAD = 10_000  # about ten times the cost of waking one
 _MOST_REMEMBERED = 300_000
 
 
-def _scrambled(numbers: Any) -> Any:
-    """The finalizer of SplitMix64 (Steele, Lea and Flood, 2014). Sums of these identify sets."""
-    bits = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+def state_keys(state: Ints) -> Keys:
+    """A key for each entry of a state. Their sums identify a part of it."""
+    return scrambled(((np.arange(len(state)) << 32) + state).astype(np.uint64))
 
 
 class Scorer(ABC):
@@ -64,7 +61,9 @@ class Scorer(ABC):
         touched = np.where(shifts[..., None] != 0, self._edge_blocks[edges], -1)
         touched = np.sort(touched.reshape(len(edges), 2 * edges.shape[1]), axis=1)
         touched[:, 1:][touched[:, 1:] == touched[:, :-1]] = -1
-        keys = self._keys[touched].sum(axis=1) + _scrambled(~((edges << 32) + shifts)).sum(axis=1)
+        keys = self._keys[touched].sum(axis=1) + scrambled((~((edges << 32) + shifts)).astype(np.uint64)).sum(
+            axis=1
+        )
         if len(self._known) + len(keys) > len(self._gains):
             self._known, self._gains = {}, np.zeros((max(len(keys), _MOST_REMEMBERED), self._columns))
         known, old = self._known, len(self._known)
@@ -91,7 +90,7 @@ class Scorer(ABC):
             )
         edge_blocks = node_block[self.mesh.ends]
         edge_blocks[self.roots, self.mesh.ends[self.roots].argmin(axis=1)] = np.arange(len(self.roots))
-        keys, by_edge = np.zeros_like(self._keys), _scrambled((np.arange(len(state)) << 32) + state)
+        keys, by_edge = np.zeros_like(self._keys), state_keys(state)
         np.add.at(keys, edge_blocks.ravel(), by_edge.repeat(2))
         keys[-1] = 0
         changed, totals = np.flatnonzero(keys != self._keys), self._totals.copy()

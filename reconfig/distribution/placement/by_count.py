@@ -29,6 +29,8 @@ def obstacle(problem: Placement) -> str | None:
         helps &= tie_h <= channels.threshold_h  # a slower tie shortens interruptions but prevents none
     if helps.any() or layout.meshed[changed].any():
         return "the network has ties or closed meshes"
+    if layout.generator_counts()[changed].any():
+        return "the network has local generators"
     if np.isfinite(problem.limits[[SAIDI, SAIFI]]).any() or problem.has_rules:
         return "it takes no limit but the budget and the number of devices"
     if channels.mean_curves is not None:

@@ -20,6 +20,7 @@ _FROM_CATALOG = [
     "fuse_saving",
     "failure_rate_per_yr",
     "repair_time_h",
+    "stuck_probability",
 ]
 
 

@@ -75,7 +75,7 @@ def build_choices(network: Network, request: Request) -> Choices:
     remote = devices.assign(switching_time_h=devices["switching_time_h"].clip(upper=remote_h))
     traits = ["kind", "switching_time_h", "recloses", "fuse_saving", "failure_rate_per_yr", "repair_time_h"]
     models, model = device_models(
-        pd.concat([table[traits].astype(object) for table in (devices, remote, catalog)])
+        network, pd.concat([table[traits].astype(object) for table in (devices, remote, catalog)])
     )
     present, remote_model, new_model = np.split(model, [len(devices), 2 * len(devices)])
 

@@ -68,7 +68,7 @@ def floor_bound(problem: Placement) -> float:
     ways_in = np.concatenate([graph.tie_node, graph.slot_nodes[nodes : graph.chord_start[-1]].ravel()])
     trunk = 1 + np.flatnonzero(subtree_sums(graph.parent, np.bincount(ways_in, minlength=nodes))[1:])
     stuck = outages.weight - sum_rows(graph.parent[trunk], outages.weight[trunk], nodes)
-    stuck[0] = 0.0
+    stuck[np.append(layout.generator_counts() > 0, True)[layout.node_block]] = 0.0  # node 0 too
     totals = layout.rates.permanent_per_yr @ (outages.branch_values[-1] * stuck[layout.branch_node])
     return max(float(totals @ problem.to_columns[:, OBJECTIVE]), 0.0)
 
@@ -84,7 +84,7 @@ def formulate(problem: Placement, stop: Stop, most_chains: float | None = None) 
     branches = np.argsort(layout.branch_node, kind="stable")
     branch_start = np.searchsorted(layout.branch_node[branches], layout.graph.block_start)
     load_below_mw = subtree_sums(layout.graph.parent, layout.graph.load_mw).tolist()
-    limited = layout.capacity_limited()
+    limited, islanded = layout.capacity_limited(), layout.generator_counts() > 0
     literals, costs = [], [np.zeros((0, len(problem.limits)))]
     if outages.channels.mean_curves is not None:
         found.relaxed_for.add("cost at mean duration")
@@ -94,6 +94,8 @@ def formulate(problem: Placement, stop: Stop, most_chains: float | None = None) 
         layers = _layers(
             outages, terms, branches[branch_start[block] : branch_start[block + 1]], bool(reasons)
         )
+        if islanded[block]:  # no gate describes an island, so all that is certain is that it costs 0 or more
+            reasons, layers = {"local generators"}, []
         steps = min(_BLOCK_CHAIN_STEPS, _CHAIN_STEPS * len(genes[block]) / max(len(problem.sizes), 1))
         gates = {layer: Gates(terms, layer) for layer, _ in layers if layer is not None}
         spread = Spread(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -82,7 +83,7 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
     ]
     rows = [row for i, row in enumerate(rows) if row[0] in wanted or (by_mean and i < 2)]
     if "interruption_cost" in wanted:
-        rows += [("interruption_cost", kw, curve) for kw, curve in _sectors(network)]
+        rows += [("interruption_cost", one.kw, one.curve) for one in sector_prices(network)]
     per_fault = [
         curves.momentary(curve, threshold_h) if by_mean and index == "interruption_cost" else curve
         for index, _, curve in rows
@@ -106,8 +107,14 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
     )
 
 
-def _sectors(network: Network) -> list[tuple[Floats, Curve]]:
-    """For each damage curve in use: the kW of each load that it prices, and the curve."""
+class Price(NamedTuple):
+    kw: Floats  # of each load
+    curve: Curve
+    per_kwh: bool
+
+
+def sector_prices(network: Network) -> list[Price]:
+    """One for each damage curve in use."""
     loads, mix, damage = (network._tables[name] for name in ("loads", "load_mix", "damage"))
     own = {keyword(sector) for sector in damage["sector"]}
     damage = (damage if own else built_in_damage()).sort_values("duration_h")
@@ -121,11 +128,11 @@ def _sectors(network: Network) -> list[tuple[Floats, Curve]]:
     for name in sorted(set(priced_by.values())):
         points = damage[damage["sector"].map(keyword) == name]
         share = np.bincount(load[names == name], part[names == name], len(loads))
-        if points["cost_per_kw"].notna().all():
+        if per_kw := points["cost_per_kw"].notna().all():
             mw = peak_mw(loads)
             curve = curves.per_kw(list(points["duration_h"]), list(points["cost_per_kw"]))
         else:
             mw = mean_mw(loads)
             curve = curves.per_kwh(list(points["duration_h"]), list(points["cost_per_kwh"]))
-        found.append((1000 * mw * share, curve))
+        found.append(Price(1000 * mw * share, curve, not per_kw))
     return found

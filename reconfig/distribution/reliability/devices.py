@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.distribution.network import Network
 from reconfig.distribution.schema import PROTECTIVE_KINDS
 
 EMPTY = 0  # the model of a site with no device
@@ -30,8 +31,9 @@ class Models(NamedTuple):
     level_time_h: Floats
 
 
-def device_models(devices: pd.DataFrame) -> tuple[Models, Ints]:
-    """The distinct models among rows like those of `devices` or `catalog`, and each row's model."""
+def device_models(network: Network, devices: pd.DataFrame | None = None) -> tuple[Models, Ints]:
+    """The distinct models among its devices, or among rows like them, and each row's model."""
+    devices = network._tables["devices"] if devices is None else devices
     kind = devices["kind"]
     rate = np.nan_to_num(devices["failure_rate_per_yr"].to_numpy(float))
     traits = np.column_stack(
@@ -46,7 +48,9 @@ def device_models(devices: pd.DataFrame) -> tuple[Models, Ints]:
         ]
     )
     distinct, model = np.unique(traits, axis=0, return_inverse=True)
-    times_h, rank = np.unique(distinct[:, 0], return_inverse=True)
+    starts_h = network._tables["local_generators"]["start_time_h"].to_numpy(float)
+    times_h = np.union1d(distinct[:, 0], starts_h[starts_h > 0])
+    rank = np.searchsorted(times_h, distinct[:, 0])
     built_in = np.zeros((2, traits.shape[1]))
     built_in[SOURCE, 1] = True
     _, protective, fuse, recloses, saves, rate, repair_h = np.vstack([built_in, distinct]).T.copy()

@@ -34,7 +34,9 @@ class Evaluator:
         self.layout, self.models, self.channels = layout, models, channels
         self._workers = core_count(jobs)
         linear = linear and few_layers(models, channels, len(layout.node_block))
-        self.is_linear = linear & ~layout.meshed & ~layout.capacity_limited()
+        self.is_linear = (
+            linear & ~layout.meshed & ~layout.capacity_limited() & (layout.generator_counts() == 0)
+        )
         self._block_nodes = np.diff(layout.graph.block_start)
 
     @cached_property

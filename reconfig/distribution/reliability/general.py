@@ -1,4 +1,4 @@
-"""The general kernel: any block, zone by zone. It takes meshes, tie capacities and any number of times."""
+"""The general kernel: any block, zone by zone. It takes meshes, capacities, islands and any times."""
 
 from __future__ import annotations
 
@@ -10,10 +10,19 @@ from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import kernel, step
 from reconfig.distribution.reliability.curves import Curves, outage_h, value_at
 from reconfig.distribution.reliability.devices import Models
+from reconfig.distribution.reliability.islands import (
+    MOST_UNCERTAIN,
+    Islands,
+    carry_islands,
+    choose_state,
+    count_uncertain,
+    list_generators,
+    place_generators,
+)
 from reconfig.distribution.reliability.jobs import Jobs, apply_changes, undo_changes
 from reconfig.distribution.reliability.layout import Graph
 from reconfig.distribution.reliability.restoration import Restoration, restore
-from reconfig.distribution.reliability.zones import Zones, build_zones, clear_fault, forget_fault, recloses
+from reconfig.distribution.reliability.zones import Zones, build_zones, clear_fault, forget_fault, reclose
 
 
 class Faults(NamedTuple):
@@ -63,6 +72,7 @@ def score_jobs(
     zones: Zones,
     restoration: Restoration,
     work: Work,
+    islands: Islands | None,
     totals: Floats,
     traces: Floats,
 ) -> None:
@@ -73,13 +83,15 @@ def score_jobs(
         apply_changes(jobs, job, plan, work.kept)
         zone_count = build_zones(graph, plan, block, zones)
         _gather(graph, faults, block, zones, zone_count, work)
+        if islands is not None:
+            place_generators(graph, block, zones, zone_count, islands)
         first_chord = graph.chord_start[block]
         # One loop over zones, then slots, then chords: a single call site keeps the compiled code small.
         for i in range(1, zone_count + stop - start + graph.chord_start[block + 1] - first_chord):
             place = start + i - zone_count
             slot = -1 if i < zone_count else place if place < stop else first_chord + place - stop
             if work.first_fault[i] >= 0 if slot < 0 else models.failure_rate_per_yr[plan[slot]] > 0:
-                _fault(graph, models, faults, plan, zones, restoration, work, i, slot)
+                _fault(graph, models, faults, plan, zones, restoration, work, islands, i, slot)
         for node in range(start, stop):
             for channel in range(totals.shape[1]):
                 work.hit[node, channel] = work.zone_hit[zones.of_node[node], channel]
@@ -113,6 +125,7 @@ def _fault(
     zones: Zones,
     restoration: Restoration,
     work: Work,
+    islands: Islands | None,
     zone: int,
     slot: int,
 ) -> None:
@@ -121,13 +134,40 @@ def _fault(
     if slot >= 0:
         first, second = zones.of_node[graph.slot_nodes[slot, 0]], zones.of_node[graph.slot_nodes[slot, 1]]
     temporary_last = slot >= 0 or not _reclosing(models, faults, plan, zones, work, zone)
-    count = clear_fault(models, plan, zones, first, second, slot, False)
-    restore(graph, models, plan, zones, count, 1 + (first != second), restoration)
+    zones.dead[0], zones.dead[1], origins = first, second, 1 + (first != second)
+    count, back = clear_fault(models, plan, zones, origins, False), restoration.back
+    restore(graph, models, plan, zones, count, origins, restoration)
+    listed = uncertain = 0
+    if islands is not None:
+        listed = list_generators(zones, count, origins, back, islands)
+        uncertain = count_uncertain(listed, islands)
+    for state in range(1 << min(uncertain, MOST_UNCERTAIN)):
+        chance = 1.0
+        if islands is not None:
+            chance = choose_state(listed, uncertain, state, islands)
+            carry_islands(models, plan, zones, count, origins, listed, 1.0, back, islands)
+        _count(models, faults, plan, zones, back, work, count, zone, slot, chance, temporary_last)
     forget_fault(zones, count)
 
+
+@step
+def _count(
+    models: Models,
+    faults: Faults,
+    plan: Ints,
+    zones: Zones,
+    back: Ints,
+    work: Work,
+    count: int,
+    zone: int,
+    slot: int,
+    chance: float,
+    temporary_last: bool,
+) -> None:
+    """Add up the interruptions of the `count` dead zones, if they come `back` so with this `chance`."""
     channels, groups = work.hit.shape[1], 0
     for i in range(count):
-        level = restoration.back[zones.dead[i]]
+        level = back[zones.dead[i]]
         if work.group[level] < 0:
             work.group[level], work.group_level[groups] = groups, level
             for channel in range(channels):
@@ -136,15 +176,15 @@ def _fault(
         for channel in range(channels):
             work.group_weight[work.group[level], channel] += work.zone_weight[zones.dead[i], channel]
     if slot >= 0:
-        rate, repair_h = models.failure_rate_per_yr[plan[slot]], models.repair_time_h[plan[slot]]
+        rate, repair_h = chance * models.failure_rate_per_yr[plan[slot]], models.repair_time_h[plan[slot]]
         _value(models, faults, work, groups, rate, repair_h, work.device_share[slot])
     fault = work.first_fault[zone] if slot < 0 else -1
     while fault >= 0:
-        rate = faults.permanent_per_yr[fault] + faults.temporary_per_yr[fault] * temporary_last
+        rate = chance * (faults.permanent_per_yr[fault] + faults.temporary_per_yr[fault] * temporary_last)
         _value(models, faults, work, groups, rate, faults.repair_time_h[fault], work.fault_share[fault])
         fault = work.next_fault[fault]
     for i in range(count):
-        group = work.group[restoration.back[zones.dead[i]]]
+        group = work.group[back[zones.dead[i]]]
         for channel in range(channels):
             work.zone_hit[zones.dead[i], channel] += work.group_value[group, channel]
     for group in range(groups):
@@ -170,20 +210,14 @@ def _reclosing(models: Models, faults: Faults, plan: Ints, zones: Zones, work: W
     while fault >= 0:
         rate += faults.temporary_per_yr[fault]
         fault = work.next_fault[fault]
-    for attempt in range(2 if rate > 0 else 0):
-        count = clear_fault(models, plan, zones, zone, zone, -1, attempt == 1)
-        cleared = recloses(models, plan, zones, count, attempt == 1)
-        forget_fault(zones, count)
-        if not cleared:
-            continue
-        for channel in range(len(faults.reclosing)):
-            value = 0.0
-            for i in range(count):
-                value += faults.reclosing[channel] * work.zone_weight[zones.dead[i], channel]
-                work.zone_hit[zones.dead[i], channel] += rate * faults.reclosing[channel]
-            fault = work.first_fault[zone]
-            while fault >= 0:
-                work.fault_share[fault, channel] += faults.temporary_per_yr[fault] * value
-                fault = work.next_fault[fault]
-        return True
-    return False
+    count = reclose(models, plan, zones, zone) if rate > 0 else 0
+    for channel in range(len(faults.reclosing) if count else 0):
+        value = 0.0
+        for i in range(count):
+            value += faults.reclosing[channel] * work.zone_weight[zones.dead[i], channel]
+            work.zone_hit[zones.dead[i], channel] += rate * faults.reclosing[channel]
+        fault = work.first_fault[zone]
+        while fault >= 0:
+            work.fault_share[fault, channel] += faults.temporary_per_yr[fault] * value
+            fault = work.next_fault[fault]
+    return count > 0

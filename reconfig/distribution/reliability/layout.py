@@ -24,8 +24,9 @@ from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.rates import Rates, branch_rates
 from reconfig.distribution.reliability.devices import EMPTY, SOURCE, Models
+from reconfig.distribution.reliability.generators import Generators
 from reconfig.distribution.reliability.trees import common_ancestors, depth_first_numbers, subtree_sums
-from reconfig.distribution.wiring import Wiring
+from reconfig.distribution.wiring import Wiring, id_ranks
 
 
 class Graph(NamedTuple):
@@ -44,6 +45,17 @@ class Graph(NamedTuple):
     tie_capacity_mw: Floats
     tie_rank: Ints  # order of the ids
     load_mw: Floats
+
+
+def tie_traits(network: Network, slots: int) -> tuple[Floats, Ints]:
+    """The capacity and rank of the devices, and of further slots up to that number."""
+    devices = network._tables["devices"]
+    return (
+        np.append(
+            devices["capacity_mw"].fillna(np.inf).to_numpy(float), np.full(slots - len(devices), np.inf)
+        ),
+        np.append(id_ranks(devices), np.arange(len(devices), slots)),
+    )
 
 
 class Contents(NamedTuple):
@@ -69,6 +81,7 @@ class Layout:
     node_block: Ints
     meshed: Bools
     protection_above: Ints  # per block: protective devices between it and the source
+    generators: Generators
 
     @property
     def block_count(self) -> int:
@@ -89,6 +102,11 @@ class Layout:
         limited = np.zeros(self.block_count, bool)
         limited[self.node_block[self.graph.tie_node[np.isfinite(self.graph.tie_capacity_mw)]]] = True
         return limited
+
+    def generator_counts(self, among: Bools | slice = slice(None)) -> Ints:
+        """By block: how many local generators it has."""
+        block = self.node_block.repeat(self.generators.node_stop - self.generators.node_first)
+        return np.bincount(block[among], minlength=self.block_count)
 
     @cached_property
     def slot_blocks(self) -> Ints:
@@ -120,23 +138,29 @@ def build_layout(
     site_ends: Ints | None = None,
     movable: Bools | None = None,
     transfer_mw: Floats | float = math.inf,
+    is_open: Bools | None = None,
+    also_faulty: Ints | None = None,
 ) -> Layout:
     """Lay a network out with an empty slot at each of `site_ends`. `movable` devices may leave theirs.
 
     `transfer_mw` caps what each open device may pick up on its bus side and on its line side.
+    `device_model` and `movable` may go on to the sites, and `is_open` gives another state of the same slots.
+    The branches `also_faulty` can go out although they have no failure rate.
     """
     wiring, tables = network._wiring, network._tables
     site_ends = np.zeros(0, np.int64) if site_ends is None else site_ends
-    devices, sites, sources = len(device_model), len(site_ends), len(wiring.source_bus)
-    model = np.concatenate([device_model, np.full(sites, EMPTY), np.full(sources, SOURCE)]).astype(np.int32)
+    devices, sites, sources = len(wiring.device_end), len(site_ends), len(wiring.source_bus)
+    empty = np.full(devices + sites - len(device_model), EMPTY)
+    model = np.concatenate([device_model, empty, np.full(sources, SOURCE)]).astype(np.int32)
     closed, fixed = np.ones((2, len(model)), bool)
-    closed[:devices] = ~wiring.device_open
+    closed[: len(device_model)] = ~(wiring.device_open if is_open is None else is_open)
     if movable is not None:
-        fixed[:devices] = ~movable
+        fixed[: len(movable)] = ~movable
     rates = branch_rates(tables["branches"], tables["types"])
 
     bus_piece, branch_piece, sides = cut_at_slots(wiring, np.concatenate([wiring.device_end, site_ends]))
     faulty = branch_piece[rates.permanent_per_yr + rates.temporary_per_yr > 0]
+    faulty = faulty if also_faulty is None else np.append(faulty, branch_piece[also_faulty])
     pieces = 1 + max(bus_piece.max(), branch_piece.max(), sides.max())
     fed, exposed, protection = exposure(pieces, sides[closed], model[closed], fixed[closed], models, faulty)
     sides[~fed[sides].all(axis=1)] = 0
@@ -147,7 +171,9 @@ def build_layout(
     block_start = np.searchsorted(node_block, np.arange(blocks + 1))
     load_node = piece_node[bus_piece[wiring.load_bus]]
     load_mw = sum_rows(load_node, mean_mw(tables["loads"]), len(parent))
-    ties = _ties(network, slot, piece_node[sides], transfer_mw, parent, subtree_end, node_block, load_mw)
+    ties = _ties(
+        network, ~closed, slot, piece_node[sides], transfer_mw, parent, subtree_end, node_block, load_mw
+    )
     plan = np.zeros(len(slot_nodes), np.int32)
     plan[slot] = model
     entries = np.bincount(node_block[1:][parent[1:] == 0], minlength=blocks)
@@ -164,6 +190,7 @@ def build_layout(
         node_block,
         (np.diff(chord_start) > 0) | (entries > 1),
         above[block_start[:-1]],
+        Generators.of(network, models, piece_node[bus_piece], len(parent)),
     )
 
 
@@ -238,6 +265,7 @@ def _order_slots(nodes: Ints, closed: Bools, parent: Ints, node_block: Ints) -> 
 
 def _ties(
     network: Network,
+    is_open: Bools,
     slot: Ints,
     sides: Ints,
     transfer_mw: Floats | float,
@@ -246,19 +274,18 @@ def _ties(
     node_block: Ints,
     load_mw: Floats,
 ) -> tuple[Ints, Ints, Ints, Ints, Ints, Floats, Ints]:
-    rows = np.flatnonzero(network._wiring.device_open)
-    devices = network._tables["devices"].iloc[rows]
-    rank = np.argsort(np.argsort(devices["id"].to_numpy(object)))
+    rows = np.flatnonzero(is_open)
+    capacity_mw, rank = tie_traits(network, len(slot))
     near, far = sides[rows].ravel(), sides[rows, ::-1].ravel()
     block = node_block[near]
     far = np.where(node_block[far] == block, far, 0)
     junction = common_ancestors(parent, subtree_end, near, far)
     tops = 1 + np.flatnonzero(parent[1:] == 0)
     block_mw = sum_rows(node_block[tops], subtree_sums(parent, load_mw)[tops], node_block.max() + 2)
-    capacity_mw = np.fmin(np.repeat(devices["capacity_mw"].to_numpy(float), 2), np.ravel(transfer_mw))
+    capacity_mw = np.fmin(capacity_mw[rows].repeat(2), np.ravel(transfer_mw))
     capacity_mw = np.where(capacity_mw < block_mw[block], capacity_mw, np.inf)
     order = np.lexsort((junction, block))
     order = order[near[order] > 0]
     start = np.searchsorted(block[order], np.arange(node_block.max() + 2))
-    tie = order // 2
-    return start, slot[rows][tie], near[order], far[order], junction[order], capacity_mw[order], rank[tie]
+    tie = rows[order // 2]
+    return start, slot[tie], near[order], far[order], junction[order], capacity_mw[order], rank[tie]

@@ -12,6 +12,8 @@ from reconfig.distribution.reliability import general, heads, linear
 from reconfig.distribution.reliability.channels import Channels
 from reconfig.distribution.reliability.curves import tabulate
 from reconfig.distribution.reliability.devices import Models
+from reconfig.distribution.reliability.generators import Generators
+from reconfig.distribution.reliability.islands import Islands
 from reconfig.distribution.reliability.jobs import Jobs
 from reconfig.distribution.reliability.layout import Contents, Graph, Layout, sum_rows
 from reconfig.distribution.reliability.restoration import Restoration
@@ -128,10 +130,14 @@ def failing_branches(contents: Contents) -> Ints:
     return rows[np.argsort(node[rows], kind="stable")]
 
 
+_Scratch = tuple[Zones, Restoration, general.Work, Islands | None]
+
+
 class GeneralPath:
     def __init__(
         self,
         graph: Graph,
+        generators: Generators,
         rates: Rates,
         rows: Ints,
         node: Ints,
@@ -141,7 +147,7 @@ class GeneralPath:
     ) -> None:
         """The faults are those of branches `rows`, at a rising `node`. `weight` is [node, channel]."""
         self._graph, self._models, self._channels = graph, models, channels
-        self._rows, self._branches = rows, len(rates.repair_time_h)
+        self._rows, self._branches, self._generators = rows, len(rates.repair_time_h), generators
         self._faults = general.Faults(
             np.searchsorted(node, graph.block_start),
             node,
@@ -153,19 +159,22 @@ class GeneralPath:
             channels.curves,
             channels.race,
         )
-        self._work: dict[int, tuple[Zones, Restoration, general.Work]] = {}
+        self._work: dict[int, _Scratch] = {}
 
     @classmethod
     def of(cls, layout: Layout, models: Models, channels: Channels) -> GeneralPath:
         rows, weight = failing_branches(layout.contents), layout.at_nodes(channels.weights)
-        return cls(layout.graph, layout.rates, rows, layout.branch_node[rows], weight, models, channels)
+        node = layout.branch_node[rows]
+        return cls(layout.graph, layout.generators, layout.rates, rows, node, weight, models, channels)
 
-    def _new_work(self) -> tuple[Zones, Restoration, general.Work]:
+    def _new_work(self) -> _Scratch:
         nodes, channels = self._faults.weight.shape
         slots, ties = len(self._graph.slot_nodes), len(self._graph.tie_slot)
         levels = len(self._models.level_time_h)
         work = general.Work.sized(nodes + 1, slots, len(self._rows), levels, channels, MOST_CHANGES)
-        return Zones.sized(nodes + 1, slots, ties), Restoration.sized(nodes + 1, ties), work
+        # With None, the kernel is compiled without the islands.
+        islands = Islands.sized(self._generators, nodes + 1) if len(self._generators.level) else None
+        return Zones.sized(nodes + 1, slots, ties), Restoration.sized(nodes + 1, ties), work, islands
 
     def score(self, worker: int, plans: Ints, jobs: Jobs, totals: Floats) -> None:
         if worker not in self._work:
@@ -189,7 +198,7 @@ class GeneralPath:
         self,
         plans: Ints,
         jobs: Jobs,
-        work: tuple[Zones, Restoration, general.Work],
+        work: _Scratch,
         totals: Floats,
         traces: Floats,
     ) -> None:

@@ -23,8 +23,16 @@ from reconfig.distribution.reliability import linear
 from reconfig.distribution.reliability.channels import Channels
 from reconfig.distribution.reliability.devices import EMPTY, SOURCE, Models
 from reconfig.distribution.reliability.evaluator import few_layers
+from reconfig.distribution.reliability.generators import Generators
 from reconfig.distribution.reliability.jobs import Jobs
-from reconfig.distribution.reliability.layout import Contents, Graph, cut_at_slots, exposure, sum_rows
+from reconfig.distribution.reliability.layout import (
+    Contents,
+    Graph,
+    cut_at_slots,
+    exposure,
+    sum_rows,
+    tie_traits,
+)
 from reconfig.distribution.reliability.paths import GeneralPath, failing_branches, layered_sums, linear_work
 
 DEAD_TIE = ~EMPTY  # the state of an open device with no supply on one side, which restores nothing
@@ -88,12 +96,11 @@ class ReliabilityScorer(Scorer):
             slots.pieces, rates, node[slots.branch_piece], node[slots.bus_piece[wiring.load_bus]]
         )
         self._load_mw = sum_rows(self.contents.load_node, mean_mw(tables["loads"]), slots.pieces)
-        devices, rest = tables["devices"], len(sides) - len(wiring.device_end)
-        self._capacity_mw = np.append(devices["capacity_mw"].fillna(np.inf), np.full(rest, np.inf))
-        self._rank = np.append(
-            np.argsort(np.argsort(devices["id"].to_numpy(object))), len(devices) + np.arange(rest)
-        )
+        self._capacity_mw, self._rank = tie_traits(network, len(sides))
+        self._generators = Generators.of(network, models, node[slots.bus_piece], slots.pieces)
+        self.has_generators = bool(len(self._generators.level))
         limited = (self._capacity_mw[slots.is_open | switchable] < self._load_mw.sum()).any()
+        limited |= self.has_generators
         places = self._tracers[0].places
         self.is_linear = not limited and channels.mean_curves is None and few_layers(models, channels, places)
         self.weight = sum_rows(self.contents.load_node, channels.weights, slots.pieces)
@@ -142,8 +149,9 @@ class ReliabilityScorer(Scorer):
         first, count = self._fault_start[forest.node], np.diff(self._fault_start)[forest.node]
         place = np.arange(places).repeat(count)
         rows = self._faults[(first - np.cumsum(count) + count)[place] + np.arange(len(place))]
+        weight, generators = self.weight[forest.node], self._generators.at(forest.node)
         path = GeneralPath(
-            graph, self.contents.rates, rows, place, self.weight[forest.node], self.models, self.channels
+            graph, generators, self.contents.rates, rows, place, weight, self.models, self.channels
         )
         path.score(0, plans, Jobs.whole(1, block), totals)
 

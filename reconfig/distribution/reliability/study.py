@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -14,9 +15,10 @@ from reconfig.core.outcome import Outcome, run_record
 from reconfig.distribution.demand import HOURS_PER_YEAR, mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability import curves
-from reconfig.distribution.reliability.channels import INDICES, Conventions, build_channels
+from reconfig.distribution.reliability.channels import INDICES, Channels, Conventions, build_channels
 from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.evaluator import Evaluator
+from reconfig.distribution.reliability.islands import MOST_UNCERTAIN
 from reconfig.distribution.reliability.layout import build_layout
 from reconfig.distribution.sectors import unconverted
 
@@ -27,28 +29,41 @@ _BUILT_IN_DAMAGE = (
 
 
 def evaluate_network(
-    network: Network, conventions: Conventions, *, linear: bool = True, transfer_mw: Floats | float = math.inf
+    network: Network,
+    conventions: Conventions,
+    *,
+    linear: bool = True,
+    transfer_mw: Floats | float = math.inf,
+    pairs: Callable[[Channels], tuple[Floats, Floats]] | None = None,
 ) -> Outcome:
-    """With `linear` off, every block takes the general kernel. `transfer_mw` is as for `build_layout`."""
+    """With `linear` off, every block takes the general kernel. `transfer_mw` is as for `build_layout`.
+
+    `pairs` gives what second-order cuts add, in the form of `totals` below.
+    """
     started_s = study_clock_s()
-    models, device_model = device_models(network._tables["devices"])
+    models, device_model = device_models(network)
     layout = build_layout(network, models, device_model, transfer_mw=transfer_mw)
     channels = build_channels(network, conventions)
     evaluator = Evaluator(layout, models, channels, linear=linear)
-    node_hit, branch_share, slot_share = evaluator.details(layout.plan)
-    hit, cost = node_hit[layout.load_node], channels.of("interruption_cost")
+
+    def totals(evaluator: Evaluator) -> tuple[Floats, Floats]:
+        """[load, channel] per unit weight, and [element, channel] for the branches and then the devices."""
+        node_hit, branch_share, slot_share = evaluator.details(layout.plan)
+        hit, share = node_hit[layout.load_node], np.vstack([branch_share, slot_share[layout.device_slot]])
+        more_hit, more_share = pairs(evaluator.channels) if pairs else (0.0, 0.0)
+        return hit + more_hit, share + more_share
+
+    (hit, share), cost = totals(evaluator), channels.of("interruption_cost")
     to_indices = np.column_stack([channels.of(name) for name in INDICES])
     load_cost = (hit * channels.weights) @ cost
-    branch_share, slot_share = branch_share @ to_indices, slot_share @ to_indices
+    share = share @ to_indices
     if channels.mean_curves is not None:
         sustained_cost = (channels.mean_duration_cost(hit[:, 0], hit[:, 1]) * channels.weights) @ cost
         load_cost += sustained_cost
-        by_branch, by_slot = _share_by_hours(
-            evaluator, np.nan_to_num(_ratio(sustained_cost, hit[:, 1])), linear
-        )
-        branch_share[:, -1] += by_branch
-        slot_share[:, -1] += by_slot
+        by_hours = _by_hours(channels, np.nan_to_num(_ratio(sustained_cost, hit[:, 1])))
+        share[:, -1] += totals(Evaluator(layout, models, by_hours, linear=linear))[1][:, 0]
 
+    branch_share, device_share = np.split(share, [len(layout.branch_node)])
     load_feeder, branch_feeder = _feeders(network)
     loads = _load_table(network, load_feeder, hit, load_cost)
     feeder, feeders = pd.factorize(load_feeder)
@@ -60,20 +75,23 @@ def evaluate_network(
     fails = models.failure_rate_per_yr[device_model] > 0
     if fails.any():
         ids = network._tables["devices"]["id"][fails]
-        tables["devices"] = _share_table(ids, slot_share[layout.device_slot[fails]])
+        tables["devices"] = _share_table(ids, device_share[fails])
     summary = {name: values[0] for name, values in _indices(loads, np.zeros_like(feeder)).items()}
+    currency, priced = priced_in(network, bool(load_cost.any()))
     run = run_record(network.name, study_clock_s() - started_s) | {
-        "currency": network.settings["currency"],
+        "currency": currency,
         "path": "linear"
         if evaluator.is_linear.all()
         else "mixed"
         if evaluator.is_linear.any()
         else "general",
     }
-    warnings = network.warnings
-    if load_cost.any() and not len(network._tables["damage"]):
-        warnings += (_BUILT_IN_DAMAGE + unconverted(run["currency"]),)
-        run["currency"] = "US$" if unconverted(run["currency"]) else run["currency"]
+    warnings = (*network.warnings, *priced)
+    if layout.generator_counts(layout.generators.availability < 1).max(initial=0) > MOST_UNCERTAIN:
+        warnings += (
+            f"A feeder has over {MOST_UNCERTAIN} local generators that may be down. A fixed sample of "
+            f"{2**MOST_UNCERTAIN:,} of their states stands for all, which is good to a few percent.",
+        )
     if hit[:, 1].max() > HOURS_PER_YEAR / 10:
         warnings += (
             f"Load {loads['id'].iloc[hit[:, 1].argmax()]} is out for {hit[:, 1].max():,.0f} h a year. "
@@ -87,16 +105,18 @@ def _ratio(numerator: Floats, denominator: Floats) -> Floats:
     return np.divide(numerator, denominator, np.full(len(numerator), np.nan), where=denominator > 0)
 
 
-def _share_by_hours(evaluator: Evaluator, cost_per_h: Floats, linear: bool) -> tuple[Floats, Floats]:
+def priced_in(network: Network, costly: bool) -> tuple[str, list[str]]:
+    """The currency of the interruption costs, and a warning if they are not the case's own."""
+    currency = network.settings["currency"]
+    if not costly or len(network._tables["damage"]):
+        return currency, []
+    return "US$" if unconverted(currency) else currency, [_BUILT_IN_DAMAGE + unconverted(currency)]
+
+
+def _by_hours(channels: Channels, cost_per_h: Floats) -> Channels:
     """Cost at mean duration belongs to no one fault, so each takes its part of the load's hours."""
-    hours = curves.pack([curves.sustained(curves.HOURS, evaluator.channels.threshold_h)])
-    channels = replace(
-        evaluator.channels, index=("",), weights=cost_per_h[:, None], curves=hours, reclosing=np.zeros(1)
-    )
-    details = Evaluator(evaluator.layout, evaluator.models, channels, linear=linear).details(
-        evaluator.layout.plan
-    )
-    return details.branch_share[:, 0], details.slot_share[:, 0]
+    hours = curves.pack([curves.sustained(curves.HOURS, channels.threshold_h)])
+    return replace(channels, index=("",), weights=cost_per_h[:, None], curves=hours, reclosing=np.zeros(1))
 
 
 def _feeders(network: Network) -> tuple[np.ndarray, np.ndarray]:
@@ -113,22 +133,21 @@ def _feeders(network: Network) -> tuple[np.ndarray, np.ndarray]:
     return np.where(given != "", given, found), names[branch_head]
 
 
+def describe_loads(network: Network, feeder: np.ndarray | None = None) -> pd.DataFrame:
+    """The first columns of a result's table `loads`."""
+    loads = network._tables["loads"][["id", "bus", "feeder", "customers", "p_mw"]]
+    return loads.assign(feeder=_feeders(network)[0] if feeder is None else feeder)
+
+
 def _load_table(network: Network, feeder: np.ndarray, hit: Floats, cost: Floats) -> pd.DataFrame:
-    loads = network._tables["loads"]
-    return pd.DataFrame(
-        {
-            "id": loads["id"],
-            "bus": loads["bus"],
-            "feeder": feeder,
-            "customers": loads["customers"],
-            "p_mw": loads["p_mw"],
-            "interruptions_per_yr": hit[:, 0],
-            "outage_h_per_yr": hit[:, 1],
-            "mean_duration_h": _ratio(hit[:, 1], hit[:, 0]),
-            "momentary_per_yr": hit[:, 2],
-            "eens_mwh": mean_mw(loads) * hit[:, 1],
-            "interruption_cost": cost,
-        }
+    loads = describe_loads(network, feeder)
+    return loads.assign(
+        interruptions_per_yr=hit[:, 0],
+        outage_h_per_yr=hit[:, 1],
+        mean_duration_h=_ratio(hit[:, 1], hit[:, 0]),
+        momentary_per_yr=hit[:, 2],
+        eens_mwh=mean_mw(loads) * hit[:, 1],
+        interruption_cost=cost,
     )
 
 

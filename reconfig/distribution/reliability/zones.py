@@ -83,20 +83,18 @@ def build_zones(graph: Graph, plan: Ints, block: int, zones: Zones) -> int:
 
 
 @step
-def clear_fault(
-    models: Models, plan: Ints, zones: Zones, first: int, second: int, failed: int, fast: bool
-) -> int:
+def clear_fault(models: Models, plan: Ints, zones: Zones, origins: int, fast: bool) -> int:
     """List in `zones.dead` the zones that lose supply, and return their number.
 
-    The fault is in zones `first` and `second`, which differ if the device in slot `failed` joins them.
+    The fault is in the first `origins` zones of that list: a device that fails has one on each side.
     With `fast`, fuses hold, as they do under the fast curve of a recloser. The tripped devices are
     the links from these zones to live ones. The work is proportional to the area below the fault.
     """
     state, dead = zones.state, zones.dead
-    dead[0], dead[1] = first, second
-    state[first] = state[second] = FAULTED
-    faulted = _grow(models, plan, zones, 1 + (first != second), failed, fast, FAULTED)
-    count = _grow(models, plan, zones, faulted, failed, fast, DEAD)
+    for i in range(origins):
+        state[dead[i]] = FAULTED
+    faulted = _grow(models, plan, zones, origins, fast, FAULTED)
+    count = _grow(models, plan, zones, faulted, fast, DEAD)
 
     revived = 0  # in a mesh, a zone below the fault may have a second way to the supply
     for i in range(faulted, count):
@@ -124,7 +122,7 @@ def clear_fault(
 
 
 @step
-def _grow(models: Models, plan: Ints, zones: Zones, count: int, failed: int, fast: bool, state: int) -> int:
+def _grow(models: Models, plan: Ints, zones: Zones, count: int, fast: bool, state: int) -> int:
     """Extend the list: to FAULTED zones up to the protective devices, or to DEAD ones down the tree."""
     done = 0
     while done < count:
@@ -132,9 +130,7 @@ def _grow(models: Models, plan: Ints, zones: Zones, count: int, failed: int, fas
         link = zones.first_link[zone]
         while link >= 0:
             other, slot = zones.link_zone[link], zones.link_slot[link]
-            stops = (
-                models.protective[plan[slot]] and slot != failed and not (fast and models.fuse[plan[slot]])
-            )
+            stops = models.protective[plan[slot]] and not (fast and models.fuse[plan[slot]])
             if zones.state[other] == LIVE and (zones.parent[other] == zone if state == DEAD else not stops):
                 zones.state[other] = state
                 zones.dead[count] = other
@@ -145,7 +141,20 @@ def _grow(models: Models, plan: Ints, zones: Zones, count: int, failed: int, fas
 
 
 @step
-def recloses(models: Models, plan: Ints, zones: Zones, count: int, fast: bool) -> bool:
+def reclose(models: Models, plan: Ints, zones: Zones, zone: int) -> int:
+    """List the zones that blink while reclosing clears a temporary fault. Returns 0 if it cannot."""
+    for attempt in range(2):
+        zones.dead[0] = zone
+        count = clear_fault(models, plan, zones, 1, attempt == 1)
+        cleared = _recloses(models, plan, zones, count, attempt == 1)
+        forget_fault(zones, count)
+        if cleared:
+            return count
+    return 0
+
+
+@step
+def _recloses(models: Models, plan: Ints, zones: Zones, count: int, fast: bool) -> bool:
     """Whether every tripped device recloses or, with `fast`, saves fuses."""
     able = models.saves_fuses if fast else models.recloses
     for i in range(count):

@@ -2,7 +2,7 @@
 
 A load that no path can reach around the faulted zone waits for the repair. Any other load below the tripped
 device is taken to be back as soon as the fastest devices allow. Faults in devices are left out, and so are
-temporary faults if anything recloses.
+temporary faults if anything recloses. With local generators, only the faulted zone is sure to be out.
 """
 
 from __future__ import annotations
@@ -59,6 +59,8 @@ def least_outages(scoring: Scoring, options: Ints | None = None) -> Outages:
     )
     weight = scorer.weight[:, used] * scoring.channel_weights[used, 0]
     weight[0] = 0
+    if scorer.has_generators:
+        return Outages(float((repaired * weight).sum()), 0 * rate, weight, usable, trips)
     certain = float(((repaired - rate) * _cut_off(ends[usable | ties], weight)).sum())
 
     degree = np.bincount(ends[usable].ravel(), minlength=contents.nodes)

@@ -61,6 +61,8 @@ class Search:
             return "it takes losses or reliability, not a blend of the two"
         if scoring.reliability and scoring.reliability.channels.mean_curves is not None:
             return "cost at mean duration does not add up fault by fault"
+        if scoring.reliability and scoring.reliability.has_generators:
+            return "it has no model of the islands of local generators"
         return None
 
     def run(self, best: Best, stop: Stop, swapped: Callable[[], Reconfiguration]) -> Verdict:

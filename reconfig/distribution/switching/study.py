@@ -102,7 +102,7 @@ def reconfigure_network(
         notes.insert(0, looped)
         return outcome("infeasible", Verdict(request.solver, None), 0, {}, {}, None)
 
-    models, device_model = device_models(network._tables["devices"])
+    models, device_model = device_models(network)
     slots = Slots.of(network, device_model, np.zeros(0, np.int64))
     topology = Topology(network, slots, np.append(free, np.zeros(len(slots.model) - len(free), bool)))
 

@@ -1,0 +1,21 @@
+"""Means and their standard errors, from sums over independent samples."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reconfig.core.arrays import Floats
+
+
+def mean_of(sums: Floats, squares: Floats, count: Floats | float) -> tuple[Floats, Floats]:
+    with np.errstate(all="ignore"):
+        mean = sums / count
+        return mean, np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
+
+
+def ratio_of(top: Floats, bottom: Floats, cross: Floats, count: float) -> tuple[Floats, Floats]:
+    """Of two means, by the delta method. `top` and `bottom` are [..., sum or sum of squares]."""
+    with np.errstate(all="ignore"):
+        ratio = np.where(bottom[..., 0] > 0, top[..., 0] / bottom[..., 0], np.nan)
+        squares = np.maximum(top[..., 1] - 2 * ratio * cross + ratio**2 * bottom[..., 1], 0)
+        return ratio, np.sqrt(squares * count / (count - 1)) / bottom[..., 0]

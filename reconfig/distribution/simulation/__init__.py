@@ -1,0 +1,1 @@
+"""Chronological simulation of a distribution network, and what regulators make of its years."""

@@ -1,0 +1,105 @@
+"""Histograms that take the same memory for any number of years, and what can be read off them.
+
+Each doubling is cut into equal bins that hold their upper edge. A bin keeps the count and the sum of its
+values, so a round duration such as 1 h, which lies on an edge, is found again exactly. Zeros are not kept.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reconfig.core.arrays import Floats
+from reconfig.core.compiled import step
+
+_MANTISSA_BITS, _BIAS = 52, 1023
+
+
+class Bins(NamedTuple):
+    """The first and the last bin take all that lies beyond them."""
+
+    shift: int
+    first: int
+    size: int
+
+    @classmethod
+    def of(cls, lowest_power: int, doublings: int, split_power: int) -> Bins:
+        """From 2 ** `lowest_power` on, with 2 ** `split_power` bins to a doubling."""
+        return cls(
+            _MANTISSA_BITS - split_power, (lowest_power + _BIAS) << split_power, doublings << split_power
+        )
+
+    @property
+    def edges(self) -> Floats:
+        inner = ((self.first + np.arange(1, self.size)) << self.shift).view(np.float64)
+        return np.concatenate([[0.0], inner, [np.inf]])
+
+
+@step
+def bin_of(bins: Bins, value: float) -> np.uint64:
+    """A float's bits rise with it, so no logarithm is needed. Rounding does not carry a sum over an edge."""
+    number = ((int(np.float64(value).view(np.int64)) - 4096) >> bins.shift) - bins.first
+    return np.uint64(min(max(number, 0), bins.size - 1))
+
+
+class Spread:
+    """[row, bin] for several variables that share their bins. Bin 0 is the zeros.
+
+    Within a bin, values are taken to lie evenly about their mean, as widely as its edges allow.
+    """
+
+    def __init__(self, bins: Bins, cells: Floats, samples: Floats | float, whole: bool = False) -> None:
+        counts, edges = cells[..., 0], bins.edges
+        means = cells[..., 1] / np.maximum(counts, 1)
+        half = np.maximum(np.minimum(means - edges[:-1], edges[1:] - means), 0) * (counts > 1)
+        self.samples, self._whole, self._edges = np.broadcast_to(samples, len(cells)), whole, edges
+        self.counts = np.column_stack([self.samples - counts.sum(axis=1), counts])
+        self.means, self._half = (np.pad(values, ((0, 0), (1, 0))) for values in (means, half))
+        self._below = np.cumsum(self.counts, axis=1)
+
+    def _at_rank(self, rank: Floats) -> Floats:
+        rank, rows = np.clip(rank, 1e-9, self.samples), np.arange(len(rank))
+        at = rows, (self._below < rank[:, None]).sum(axis=1)
+        above = (self._below[at] - rank) / np.maximum(self.counts[at], 1)
+        value = self.means[at] + self._half[at] * (1 - 2 * above)
+        return value.round() if self._whole else value
+
+    def classes(self, row: int, most: int) -> tuple[Floats, Floats, Floats]:
+        """The lower and upper edges and the counts of about so many classes. Empty ones are left out."""
+        counts, edges = self.counts[row, 1:], self._edges
+        used = np.flatnonzero(counts)
+        low, high = edges[used], edges[used + 1]
+        high = np.where(np.isinf(high), np.nan, np.floor(high) if self._whole else high)
+        if self._whole:  # a bin that holds one whole number is that number
+            low = np.where(np.floor(low) + 1 == high, high, np.floor(low))
+        first = np.arange(len(used))
+        if len(used) > most:  # by powers of two, which keeps round values on the edges
+            width = 1 << int(np.ceil(np.log2((used[-1] - used[0] + 1) / most)))
+            first = np.flatnonzero(np.diff(used // width, prepend=-1))
+            last = np.append(first[1:], len(used)) - 1
+            low = np.where(
+                first == last, low[first], np.floor(edges[used[first]]) if self._whole else low[first]
+            )
+            high = high[last]
+        found = np.array([low, high, np.add.reduceat(counts[used], first)]) if len(used) else np.zeros((3, 0))
+        low, high, counts = np.insert(found, 0, [0, 0, self.counts[row, 0]], axis=1)
+        return low[counts > 0], high[counts > 0], counts[counts > 0]
+
+    def tail(self, level: float) -> dict[str, Floats]:
+        """The quantile, and the mean of the worst 1 - `level` of the sample. Blank if that holds none."""
+        n = self.samples
+        swing = np.sqrt(n * level * (1 - level))  # of the quantile's rank
+        low, value, high = (self._at_rank(n * level * (1 - 1e-12) + side * swing) for side in (-1, 0, 1))
+        top, bottom = (np.maximum(self.means + side * self._half - value[:, None], 0) for side in (1, -1))
+        counts = self.counts * np.where(
+            bottom > 0, 1, top / np.maximum(2 * self._half, np.maximum(top, 1e-300))
+        )
+        excess = (counts * (top + bottom) / 2).sum(axis=1) / np.maximum(n, 1)
+        square = (counts * (top**2 + top * bottom + bottom**2) / 3).sum(axis=1) / np.maximum(n, 1)
+        error = np.sqrt(np.maximum(square - excess**2, 0) / np.maximum(n - 1, 1))
+        figures = {"quantile": value, "quantile_se": (high - low) / 2}
+        figures |= {"cvar": value + excess / (1 - level), "cvar_se": error / (1 - level)}
+        return {
+            name: np.where(n * (1 - level) > 1 - 1e-9, values, np.nan) for name, values in figures.items()
+        }

@@ -1,0 +1,253 @@
+"""The kernels that turn hits into each load's interruptions, and those into sums over years.
+
+Nothing happens at the turn of a year. A load's open interruption is closed, and its open year settled, when
+it is next hit. An interruption so belongs whole to the year in which it began. A quiet year is free.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.core.compiled import kernel, step
+from reconfig.distribution.cuts.outcomes import Outcomes
+from reconfig.distribution.demand import HOURS_PER_YEAR
+from reconfig.distribution.reliability.curves import Curves, outage_h, value_at
+from reconfig.distribution.simulation import metrics as m
+from reconfig.distribution.simulation import regulation
+from reconfig.distribution.simulation.histograms import Bins, bin_of
+from reconfig.distribution.simulation.history import PLANNED, RECLOSED, Hits
+from reconfig.distribution.simulation.regulation import Terms
+
+# A load's state: its open interruption and year, then that year's metrics.
+_START, _LENGTH, _SORT, _STORMY, _YEAR, _OPEN = range(6)
+_NONE, _MOMENTARY, _FORCED, _PLANNED = range(4)
+_OVER = 1 + 1e-9
+
+
+class Loads(NamedTuple):
+    """In the order of the zones."""
+
+    zone_start: Ints
+    number: Ints  # the row of `loads`, by which all else here goes
+    mw: Floats
+    share: Floats  # of the customers
+    feeder: Ints
+    cost_start: Ints
+    cost_curve: Ints
+    cost_kw: Floats
+    quiet: Floats  # [load, metric]: what a year with no interruption gives
+
+
+class Rules(NamedTuple):
+    level_time_h: Floats
+    race: bool
+    threshold_h: float
+    reclosing_h: float
+    curves: Curves
+    per_kwh: Bools  # by curve: whether it follows the hourly load
+    load_curve: Floats  # its running sum, from 0; a single entry if the load is constant
+    marks: Floats  # of CEMI, CELID-s and CELID-t
+    risk_metric: Ints
+    risk_limit: Floats
+    count_bins: Bins
+    time_bins: Bins
+
+
+class Sums(NamedTuple):
+    """Over years, for each load or for the system. Metrics count from those of a quiet year."""
+
+    moments: Floats  # [row, metric, power]
+    cross: Floats  # count times hours
+    cells: Floats  # [row, index, bin, count or sum]
+    passed: Floats  # [row, risk]
+
+    @classmethod
+    def sized(cls, rows: int, metrics: int, indices: int, bins: int, risks: int) -> Sums:
+        return cls._make(map(np.zeros, [(rows, metrics, 2), rows, (rows, indices, bins, 2), (rows, risks)]))
+
+
+def new_states(loads: int, regulated: bool) -> Floats:
+    states = np.zeros((loads, _OPEN + (regulation.WIDTH if regulated else m.UNREGULATED)))
+    states[:, _YEAR] = -1
+    return states
+
+
+@kernel
+def tally(
+    hits: Hits,
+    count: int,
+    singles: Outcomes,
+    answers: Outcomes,
+    loads: Loads,
+    rules: Rules,
+    terms: Terms | None,
+    states: Floats,
+    sums: Sums,
+    by_year: Floats,
+    by_feeder: Floats,
+) -> None:
+    """Only the years that `by_year` has rows for count. Time 0 is the start of its first."""
+    for hit in range(count):
+        now_h, kind, outcome = hits.at_h[hit], hits.kind[hit], hits.outcome[hit]
+        repair_h, mean_h, year = (
+            hits.repair_h[hit],
+            hits.mean_repair_h[hit],
+            math.floor(now_h / HOURS_PER_YEAR),
+        )
+        start, spans = (singles.start, singles.spans) if outcome >= 0 else (answers.start, answers.spans)
+        outcome = max(outcome, ~outcome)
+        for row in range(np.uint64(start[outcome]), np.uint64(start[outcome + 1])):
+            switched_h = rules.level_time_h[spans[row, 2]]
+            if kind == PLANNED and switched_h < math.inf:  # it is switched beforehand
+                continue
+            length_h = switched_h * hits.switching_factor[hit]
+            length_h = (
+                min(length_h, repair_h) if rules.race else length_h if switched_h < mean_h else repair_h
+            )
+            # As in the analytical evaluator, the mean duration decides what is momentary.
+            sort = _PLANNED if kind == PLANNED else _FORCED
+            if kind == RECLOSED or outage_h(switched_h, mean_h, rules.race) <= rules.threshold_h:
+                sort, length_h = _MOMENTARY, rules.reclosing_h if kind == RECLOSED else length_h
+            for place in range(
+                np.uint64(loads.zone_start[spans[row, 0]]), np.uint64(loads.zone_start[spans[row, 1]])
+            ):
+                load = np.uint64(loads.number[place])
+                state = states[load]
+                if now_h - state[_START] < state[_LENGTH] and state[_SORT] >= _FORCED:
+                    if sort != _MOMENTARY:
+                        state[_LENGTH] = max(state[_LENGTH], now_h - state[_START] + length_h)
+                        state[_SORT] = min(state[_SORT], sort)
+                    continue
+                if 0 <= state[_YEAR] < len(by_year):
+                    _close(load, state, loads, rules, terms, sums)
+                    if year != state[_YEAR]:
+                        _settle(load, state, loads, rules, terms, sums, by_year, by_feeder)
+                state[_START], state[_LENGTH], state[_SORT] = now_h, length_h, sort
+                state[_STORMY], state[_YEAR] = hits.stormy[hit], year
+
+
+@step
+def _served_h(load_curve: Floats, time_h: float) -> float:
+    """The integral of the repeating curve."""
+    hours = len(load_curve) - 1
+    turns = math.floor(time_h / hours)
+    time_h -= turns * hours
+    hour = min(max(int(time_h), 0), hours - 1)
+    return (
+        turns * load_curve[hours]
+        + load_curve[hour]
+        + (time_h - hour) * (load_curve[hour + 1] - load_curve[hour])
+    )
+
+
+@step
+def _close(
+    load: np.uint64, state: Floats, loads: Loads, rules: Rules, terms: Terms | None, sums: Sums
+) -> None:
+    now, length_h, factor = state[_OPEN:], state[_LENGTH], 1.0
+    if len(rules.load_curve) > 1 and length_h > 0:
+        start_h = state[_START] % (len(rules.load_curve) - 1)
+        factor = (
+            _served_h(rules.load_curve, start_h + length_h) - _served_h(rules.load_curve, start_h)
+        ) / length_h
+    for at in range(np.uint64(loads.cost_start[load]), np.uint64(loads.cost_start[load + np.uint64(1)])):
+        curve = loads.cost_curve[at]
+        price = value_at(rules.curves, curve, length_h)
+        now[m.COST] += loads.cost_kw[at] * price * (factor if rules.per_kwh[curve] else 1.0)
+    sustained, planned = state[_SORT] != _MOMENTARY, state[_SORT] == _PLANNED
+    if sustained:
+        now[m.COUNT] += 1
+        now[m.HOURS] += length_h
+        now[m.ENERGY] += length_h * factor * loads.mw[load]
+        now[m.LONGEST] = max(now[m.LONGEST], 0.0 if planned else length_h)
+        _record(sums, load, 3, rules.time_bins, length_h)
+        for risk in range(len(rules.risk_metric)):
+            if rules.risk_metric[risk] == m.DURATION:
+                sums.passed[load, risk] += length_h > rules.risk_limit[risk] * _OVER
+    else:
+        now[m.MOMENTARY] += 1
+    if terms is not None:
+        regulation.settle_interruption(
+            terms, int(load), state[_START], length_h, sustained, planned, state[_STORMY] > 0, now
+        )
+
+
+@step
+def _settle(
+    load: np.uint64,
+    state: Floats,
+    loads: Loads,
+    rules: Rules,
+    terms: Terms | None,
+    sums: Sums,
+    by_year: Floats,
+    by_feeder: Floats,
+) -> None:
+    now, year, metrics = state[_OPEN:], np.uint64(state[_YEAR]), m.UNREGULATED
+    now[m.CEMI] = now[m.COUNT] >= rules.marks[0]
+    now[m.CELID_S] = now[m.LONGEST] * _OVER >= rules.marks[1]
+    now[m.CELID_T] = now[m.HOURS] * _OVER >= rules.marks[2]
+    if terms is not None:
+        regulation.settle_year(terms, int(load), now)
+        for metric in range(m.FIC_BONUS, m.ALL):
+            now[metric] -= loads.quiet[load, metric]
+        metrics = m.ALL
+    _record(sums, load, 0, rules.count_bins, now[m.COUNT])
+    _record(sums, load, 1, rules.time_bins, now[m.HOURS])
+    _record(sums, load, 2, rules.time_bins, now[m.LONGEST])
+    _count_risks(sums, load, rules.risk_metric, rules.risk_limit, now)
+    sums.cross[load] += now[m.COUNT] * now[m.HOURS]
+    feeder, share = by_feeder[year, np.uint64(loads.feeder[load])], loads.share[load]
+    feeder[0] += share * now[m.COUNT]
+    feeder[1] += share * now[m.HOURS]
+    feeder[2] += now[m.ENERGY]
+    feeder[3] += now[m.COST]
+    for metric in range(metrics):
+        value, now[metric] = now[metric], 0.0
+        sums.moments[load, metric, 0] += value
+        sums.moments[load, metric, 1] += value * value
+        by_year[year, metric] += value * (share if metric < m.ENERGY else 1.0)
+
+
+@step
+def _record(sums: Sums, row: np.uint64, index: int, bins: Bins, value: float) -> None:
+    at = bin_of(bins, value)
+    sums.cells[row, index, at, 0] += value > 0
+    sums.cells[row, index, at, 1] += value
+
+
+@step
+def _count_risks(sums: Sums, row: np.uint64, risk_metric: Ints, risk_limit: Floats, year: Floats) -> None:
+    for risk in range(len(risk_metric)):
+        if risk_metric[risk] != m.DURATION:
+            sums.passed[row, risk] += year[risk_metric[risk]] > risk_limit[risk] * _OVER
+
+
+@kernel
+def fold_years(
+    by_year: Floats,
+    by_feeder: Floats,
+    indices: Ints,
+    bins: Bins,
+    risk_metric: Ints,
+    risk_limit: Floats,
+    system: Sums,
+    feeders: Floats,
+) -> None:
+    """Add the years to the system's sums, and to the moments of the feeders' figures, [figure, power]."""
+    row = np.uint64(0)
+    for year in range(len(by_year)):
+        for metric in range(by_year.shape[1]):
+            system.moments[row, metric, 0] += by_year[year, metric]
+            system.moments[row, metric, 1] += by_year[year, metric] ** 2
+        system.cross[row] += by_year[year, m.COUNT] * by_year[year, m.HOURS]
+        for index in range(len(indices)):
+            _record(system, row, index, bins, by_year[year, indices[index]])
+        _count_risks(system, row, risk_metric, risk_limit, by_year[year])
+        for figure in range(len(feeders)):
+            feeders[figure, 0] += by_feeder[year, figure]
+            feeders[figure, 1] += by_feeder[year, figure] ** 2
