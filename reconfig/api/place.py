@@ -7,7 +7,10 @@ from typing import Any
 
 from reconfig.api.cases import Case, load_feeders
 from reconfig.api.start import load_start
-from reconfig.core.errors import InputError, require_number
+from reconfig.core.errors import InputError
+from reconfig.core.execution import Workers
+from reconfig.core.outcome import Outcome
+from reconfig.distribution.risk_schema import Regulation
 from reconfig.distribution.schema import split_kinds
 from reconfig.result import Result
 
@@ -43,8 +46,12 @@ def place(
     start: Case | Result | None = None,
     tuning: Mapping[str, Any] | str | None = None,
     amend: Callable[[Any], object] | None = None,
+    rank_by: str | None = None,
+    regulation: Regulation = None,
+    years: int | None = None,
     seed: int = 1,
     jobs: int | None = None,
+    scheduler: str | None = None,
     durations: str = "fixed",
     cost_form: str = "per-fault",
     momentary_min: float = 5.0,
@@ -53,7 +60,7 @@ def place(
 
     Args:
         minimize: "cost" (of interruptions, a year), "total-cost" (that plus the devices' yearly cost),
-            "saidi", "saifi" or "eens".
+            "saidi", "saifi", "eens", or the simulated "penalty" of a regulation, or "total-penalty".
         budget: cap on the sum of prices.
         max_devices: cap on the number of additions, upgrades and moves.
         max_saidi_h, max_saifi: caps on the system's indices.
@@ -77,6 +84,8 @@ def place(
         start: a plan of your own to start from: the case with its devices changed, or an earlier result.
         tuning: settings of the solver, such as `{"population": 40}` or `"population=40"`.
         amend: called with the Pyomo model before it is solved, to add constraints or fix variables.
+        rank_by: adds the table `ranking`: the best plans by simulated "cost", "penalty" or "cost+penalty".
+        regulation, years, scheduler: as for `simulate`, for that or for the penalty as the objective.
         seed: of the random choices.
         jobs: cores to use; by default all. The answer does not depend on it.
         durations, cost_form, momentary_min: as for `evaluate`.
@@ -85,6 +94,8 @@ def place(
     >>> result.status, len(result.tables["changes"])
     ('optimal', 2)
     """
+    from reconfig.distribution.appraisal.referee import Appraisal, appraised
+    from reconfig.distribution.evaluation import Chooser
     from reconfig.distribution.flow.scorer import Limits
     from reconfig.distribution.placement.request import Request
     from reconfig.distribution.placement.study import place_devices
@@ -118,21 +129,22 @@ def place(
         tuning=Tuning.of(tuning, iterations),
     )
     conventions = Conventions(durations, cost_form, momentary_min)
-    require_number("seed", seed, whole=True)
-    require_number("jobs", jobs, least=1, whole=True)
+    appraisal = Appraisal(rank_by, regulation, years, seed, Workers(jobs, scheduler))
     limits = Limits(min_vm_pu, max_vm_pu, max_loading_pct)
-    if reconfigure:
-        from reconfig.distribution.joint.study import place_and_reconfigure
-
-        if amend is not None:
-            raise InputError("amend changes the MILP, which reconfigure does not use. Leave one of them out.")
-        return Result._of(
-            place_and_reconfigure(
-                load_feeders(case), request, conventions, limits, seed, jobs, load_start(start)
-            )
+    if amend is not None and (reconfigure or rank_by or minimize.endswith("penalty")):
+        other = (
+            "reconfigure does not use" if reconfigure else "gives one plan, and the simulation needs several"
         )
-    if max_operations is not None or limits != Limits(max_loading_pct=100.0):
+        raise InputError(f"amend changes the MILP, which {other}. Leave one of them out.")
+    if not reconfigure and (max_operations is not None or limits != Limits(max_loading_pct=100.0)):
         raise InputError("Limits on operations, voltage and loading apply to open points. Add --reconfigure.")
-    return Result._of(
-        place_devices(load_feeders(case), request, conventions, seed, jobs, amend, load_start(start))
-    )
+    network, own = load_feeders(case), load_start(start)
+
+    def search(request: Request, conventions: Conventions, choose: Chooser | None) -> Outcome:
+        if reconfigure:
+            from reconfig.distribution.joint.study import place_and_reconfigure
+
+            return place_and_reconfigure(network, request, conventions, limits, seed, jobs, own, choose)
+        return place_devices(network, request, conventions, seed, jobs, amend, own, choose)
+
+    return Result._of(appraised(network, request, conventions, appraisal, search))

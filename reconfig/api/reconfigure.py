@@ -7,7 +7,9 @@ from typing import Any
 
 from reconfig.api.cases import Case, load_feeders
 from reconfig.api.start import open_ids
-from reconfig.core.errors import require_number
+from reconfig.core.execution import Workers
+from reconfig.core.outcome import Outcome
+from reconfig.distribution.risk_schema import Regulation
 from reconfig.result import Result
 
 
@@ -32,8 +34,12 @@ def reconfigure(
     iterations: int | None = None,
     start: Case | Result | Iterable[str] | None = None,
     tuning: Mapping[str, Any] | str | None = None,
+    rank_by: str | None = None,
+    regulation: Regulation = None,
+    years: int | None = None,
     seed: int = 1,
     jobs: int | None = None,
+    scheduler: str | None = None,
     durations: str = "fixed",
     cost_form: str = "per-fault",
     momentary_min: float = 5.0,
@@ -43,7 +49,7 @@ def reconfigure(
     Args:
         minimize: "cost" (of interruptions, a year), "saidi", "saifi", "eens" or "losses"; or weights for
             several, such as `{"saidi": 2, "losses": 0.01}` or `"saidi=2,losses=0.01"`. By default "cost", or
-            "losses" if the case has impedances and no failure rates.
+            "losses" if the case has impedances and no failure rates. Or the simulated "penalty".
         against: a second objective of that kind, or "operations". It adds the table `front`.
         max_operations: cap on the number of devices that change state. To move an open point takes two.
         min_vm_pu, max_vm_pu, max_loading_pct: limits on the power flow, at every load level.
@@ -59,6 +65,8 @@ def reconfigure(
         iterations: make so many steps of tabu search, or generations.
         start: a state of your own to start from: the ids of its open devices, a case or an earlier result.
         tuning: settings of the solver, such as `{"population": 40}` or `"population=40"`.
+        rank_by: adds the table `ranking`: the best plans by simulated "cost", "penalty" or "cost+penalty".
+        regulation, years, scheduler: as for `simulate`, for that or for the penalty as the objective.
         seed: of the random choices.
         jobs: cores to use; by default all. The answer does not depend on it.
         durations, cost_form, momentary_min: as for `evaluate`.
@@ -67,6 +75,8 @@ def reconfigure(
     >>> result.status, round(result.before["loss_kw"], 2), round(result.summary["loss_kw"], 2)
     ('optimal', 202.68, 139.55)
     """
+    from reconfig.distribution.appraisal.referee import Appraisal, appraised
+    from reconfig.distribution.evaluation import Chooser
     from reconfig.distribution.flow.scorer import Limits
     from reconfig.distribution.reliability.channels import Conventions
     from reconfig.distribution.switching.request import Request, goal_text, usual_goal
@@ -90,7 +100,10 @@ def reconfigure(
     )
     conventions = Conventions(durations, cost_form, momentary_min)
     limits, settings = Limits(min_vm_pu, max_vm_pu, max_loading_pct), Tuning.of(tuning, iterations)
-    require_number("seed", seed, whole=True)
-    require_number("jobs", jobs, least=1, whole=True)
+    appraisal = Appraisal(rank_by, regulation, years, seed, Workers(jobs, scheduler))
     own = None if start is None else open_ids(network, start)
-    return Result._of(reconfigure_network(network, request, conventions, limits, settings, own, seed, jobs))
+
+    def search(request: Request, conventions: Conventions, choose: Chooser | None) -> Outcome:
+        return reconfigure_network(network, request, conventions, limits, settings, own, seed, jobs, choose)
+
+    return Result._of(appraised(network, request, conventions, appraisal, search))

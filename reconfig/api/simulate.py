@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from reconfig.api.cases import Case, Names, load_feeders, names
 from reconfig.core.errors import require_count
 from reconfig.core.execution import Workers
+from reconfig.distribution.risk_schema import RISK_SETTINGS, Regulation
 from reconfig.result import Result
-
-Regulation = Mapping[str, Any] | Iterable[Mapping[str, Any] | str] | str | None
 
 
 def simulate(
@@ -86,7 +84,6 @@ def simulate(
     given = dict(locals())
     from reconfig.distribution.evaluation import transfer_limits
     from reconfig.distribution.reliability.channels import Conventions
-    from reconfig.distribution.risk_schema import RISK_SETTINGS
     from reconfig.distribution.simulation.request import Request, limits_of, regulation_rows, watched
     from reconfig.distribution.simulation.study import simulate_network
 

@@ -5,7 +5,20 @@ from typing import Annotated
 import typer
 
 import reconfig
-from reconfig.cli.options import Case, CostForm, Durations, Json, Momentary, NoScheduler, Out, option
+from reconfig.cli.options import (
+    Case,
+    CostForm,
+    Durations,
+    Json,
+    Momentary,
+    NoScheduler,
+    Out,
+    Restoration,
+    TransferLoading,
+    TransferMaxVm,
+    TransferMinVm,
+    option,
+)
 from reconfig.cli.output import run_study
 
 
@@ -15,14 +28,14 @@ def evaluate(
     durations: Durations = "fixed",
     cost_form: CostForm = "per-fault",
     momentary_min: Momentary = 5.0,
-    restoration: Annotated[
-        str, option("What limits a transfer through a tie.", "capacity|flow")
-    ] = "capacity",
-    min_vm_pu: Annotated[float | None, option("Lowest voltage in a transfer. Default: 0.9.", "PU")] = None,
-    max_vm_pu: Annotated[float | None, option("Highest voltage in a transfer. Default: 1.1.", "PU")] = None,
-    max_loading_pct: Annotated[
-        float | None, option("Most loading in a transfer. Default: 100.", "PERCENT")
+    second_order: Annotated[bool, typer.Option("--second-order", help="Also count pairs of faults.")] = False,
+    explain: Annotated[
+        list[str] | None, option("List this load's minimal paths and cuts. Repeatable.", "LOAD")
     ] = None,
+    restoration: Restoration = "capacity",
+    min_vm_pu: TransferMinVm = None,
+    max_vm_pu: TransferMaxVm = None,
+    max_loading_pct: TransferLoading = None,
     seed: Annotated[int, option("Has no effect: nothing here is random.", "N")] = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
     scheduler: NoScheduler = None,

@@ -27,6 +27,18 @@ CostForm = Annotated[
     str, option("The duration at which interruptions are priced.", "per-fault|mean-duration")
 ]
 Momentary = Annotated[float, option("An interruption this short is momentary.", "MINUTES")]
+Restoration = Annotated[str, option("What limits a transfer through a tie.", "capacity|flow")]
+TransferMinVm = Annotated[float | None, option("Lowest voltage in a transfer. Default: 0.9.", "PU")]
+TransferMaxVm = Annotated[float | None, option("Highest voltage in a transfer. Default: 1.1.", "PU")]
+TransferLoading = Annotated[float | None, option("Most loading in a transfer. Default: 100.", "PERCENT")]
+Regulation = Annotated[
+    list[str] | None,
+    option(
+        "dmic, pbr, prodist or none, with terms as in pbr,dic_h=8. Repeatable. Default: the case's.", "SCHEME"
+    ),
+]
+RankBy = Annotated[str | None, option("Rank the best plans by simulating them.", "cost|penalty|cost+penalty")]
+PlanYears = Annotated[int | None, option("Years to simulate each plan for. Default: by size.", "N")]
 Evaluations = Annotated[int | None, option("Cap on the plans scored.", "N")]
 Iterations = Annotated[int | None, option("Make so many steps of tabu search, or generations.", "N")]
 Keep = Annotated[int, option("List so many of the best distinct plans.", "N")]

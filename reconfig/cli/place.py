@@ -20,6 +20,10 @@ from reconfig.cli.options import (
     MaxVm,
     MinVm,
     Momentary,
+    PlanYears,
+    RankBy,
+    Regulation,
+    Scheduler,
     SearchOut,
     Seed,
     Start,
@@ -33,7 +37,7 @@ def place(
     context: typer.Context,
     case: Case,
     minimize: Annotated[
-        str, option("What to make least.", "total-cost|cost|saidi|saifi|eens")
+        str, option("What to make least.", "total-cost|cost|saidi|saifi|eens|penalty|total-penalty")
     ] = "total-cost",
     budget: Annotated[float | None, option("Cap on the sum of prices.", "MONEY")] = None,
     max_devices: Annotated[int | None, option("Cap on additions, upgrades and moves.", "N")] = None,
@@ -70,8 +74,12 @@ def place(
     durations: Durations = "fixed",
     cost_form: CostForm = "per-fault",
     momentary_min: Momentary = 5.0,
+    rank_by: RankBy = None,
+    regulation: Regulation = None,
+    years: PlanYears = None,
     seed: Seed = 1,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: SearchOut = None,
 ) -> None:

@@ -20,6 +20,10 @@ from reconfig.cli.options import (
     MaxVm,
     MinVm,
     Momentary,
+    PlanYears,
+    RankBy,
+    Regulation,
+    Scheduler,
     SearchOut,
     Seed,
     Tuning,
@@ -36,7 +40,7 @@ def reconfigure(
         option(
             "What to make least, or a blend such as saidi=2,losses=0.01. Default: cost, or losses if the "
             "case has no failure rates.",
-            "cost|saidi|saifi|eens|losses",
+            "cost|saidi|saifi|eens|losses|penalty",
         ),
     ] = None,
     against: Annotated[
@@ -63,8 +67,12 @@ def reconfigure(
     durations: Durations = "fixed",
     cost_form: CostForm = "per-fault",
     momentary_min: Momentary = 5.0,
+    rank_by: RankBy = None,
+    regulation: Regulation = None,
+    years: PlanYears = None,
     seed: Seed = 1,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: SearchOut = None,
 ) -> None:

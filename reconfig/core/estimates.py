@@ -6,11 +6,14 @@ import numpy as np
 
 from reconfig.core.arrays import Floats
 
+_ROUNDING = 1e-12
+
 
 def mean_of(sums: Floats, squares: Floats, count: Floats | float) -> tuple[Floats, Floats]:
     with np.errstate(all="ignore"):
         mean = sums / count
-        return mean, np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
+        variance = squares / count - mean**2
+        return mean, np.sqrt(variance * (variance > _ROUNDING * mean**2) / (count - 1)) + 0.0
 
 
 def ratio_of(top: Floats, bottom: Floats, cross: Floats, count: float) -> tuple[Floats, Floats]:

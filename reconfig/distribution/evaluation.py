@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
@@ -15,7 +15,6 @@ from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError, require_choice, some
 from reconfig.core.outcome import Outcome
 from reconfig.distribution.cuts.board import Board
-from reconfig.distribution.cuts.equipment import Equipment
 from reconfig.distribution.cuts.listing import explain_loads, load_rows
 from reconfig.distribution.cuts.pairs import second_order_totals
 from reconfig.distribution.flow import sweep
@@ -27,6 +26,9 @@ from reconfig.distribution.forest.trace import Tasks
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability.channels import Conventions
 from reconfig.distribution.reliability.study import evaluate_network
+
+# Is shown the best plans of a search, each with its yearly cost, and says which is the answer.
+Chooser = Callable[[Iterable[tuple[Network, float]]], int]
 
 _EMERGENCY = (0.9, 1.1, 100.0)
 
@@ -61,7 +63,7 @@ def evaluate_case(
         options = {"restoration": "flow"} | asdict(transfers)
     pairs = None
     if second_order or explained:
-        board = Board(network, Equipment.of(network), transfer_mw=transfer_mw)
+        board = Board(network, transfer_mw=transfer_mw)
         pairs = partial(second_order_totals, board) if second_order else None
         if explained:
             listed, more = explain_loads(network, board, conventions, explained, second_order)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reconfig.core.schema import Column, Table
 
 LAWS = ("exponential", "lognormal", "weibull", "fixed")
 SCHEMES = ("dmic", "pbr", "prodist")
+# As an option: rows of that table, each a dict or a text such as "pbr,dic_h=8".
+Regulation = Mapping[str, Any] | Iterable[Mapping[str, Any] | str] | str | None
 
 _CV = "Standard deviation over mean, if that law is lognormal or Weibull."
 _ID = Column("id", "text", "Unique name.", required=True)

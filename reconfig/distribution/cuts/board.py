@@ -11,11 +11,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from reconfig.core.arrays import Bools, Floats, Ints
-from reconfig.core.streams import keys_of
+from reconfig.core.streams import Keys, keys_of
 from reconfig.distribution.cuts import outcomes
-from reconfig.distribution.cuts.equipment import Equipment
 from reconfig.distribution.cuts.outcomes import Causes, Conditions, Outcomes, Questions
 from reconfig.distribution.network import Network
+from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.islands import Islands
 from reconfig.distribution.reliability.layout import Graph, Layout, build_layout, tie_traits
 from reconfig.distribution.reliability.restoration import Restoration
@@ -46,53 +46,57 @@ class Nearness(NamedTuple):
 class Board:
     """`*_cause` gives the cause of each row, or -1 if it interrupts nobody. It can be pickled.
 
-    `groups` are sets of branches that go out together.
+    `groups` are sets of branches that go out together. `stuck_probability` is for the devices that have none
+    of their own; with None, no device fails to trip.
     """
 
     def __init__(
         self,
         network: Network,
-        equipment: Equipment,
+        stuck_probability: float | None = None,
         demand: Demand | None = None,
         groups: Sequence[Ints] = (),
         transfer_mw: Floats | float = math.inf,
     ) -> None:
-        models, model, is_open = equipment[:3]
-        stuck = equipment.stuck_probability * (models.protective[model] & ~is_open)
-        members = np.concatenate([np.zeros(0, np.int64), *groups])
-        self.layout = layout = build_layout(
-            network, models, model, equipment.site_ends, stuck > 0, transfer_mw, is_open, members
+        (models, model), is_open, devices = (
+            device_models(network),
+            network._wiring.device_open,
+            network._tables["devices"],
         )
-        self.slot = np.append(layout.device_slot, layout.site_slot)
+        stuck = np.zeros(len(model))
+        if stuck_probability is not None:
+            stuck = devices["stuck_probability"].fillna(stuck_probability).to_numpy(float)
+            stuck = stuck * (models.protective[model] & ~is_open)
+        members = np.concatenate([np.zeros(0, np.int64), *groups])
+        self.layout = layout = build_layout(network, models, model, None, stuck > 0, transfer_mw, members)
+        self.slot, self.device_key = layout.device_slot, keys_of("device", devices["id"])
         self._graph = _one_block(layout, demand)
         twins = {
             name: np.tile(values, 2) for name, values in models._asdict().items() if name != "level_time_h"
         }
         twins["protective"][len(models.level) :] = False
         self.models = models._replace(**twins)
-        self.conditions = _conditions(network, layout, demand, self.slot, equipment, stuck)
+        self.conditions = _conditions(network, layout, demand, self.device_key, stuck)
 
         zone_of = Oracle(self).zones.of_node[:-1]
         self.zone_count = int(zone_of.max()) + 1
         self.load_zone = zone_of[layout.load_node]
         self._zone_of = zone_of
-        self._list_causes(zone_of, equipment, groups, members)
+        self._list_causes(zone_of, is_open, groups, members)
 
-    def _list_causes(
-        self, zone_of: Ints, equipment: Equipment, groups: Sequence[Ints], members: Ints
-    ) -> None:
+    def _list_causes(self, zone_of: Ints, is_open: Bools, groups: Sequence[Ints], members: Ints) -> None:
         layout, zone = self.layout, zone_of[self.layout.branch_node]
         rates = layout.rates
         lasting = np.unique(zone[(rates.permanent_per_yr + rates.temporary_per_yr > 0) & (zone > 0)])
         blinking = np.unique(zone[(rates.temporary_per_yr > 0) & (zone > 0)])
         sides = zone_of[layout.graph.slot_nodes[self.slot]]
         failing = np.flatnonzero(
-            (equipment.models.failure_rate_per_yr[equipment.model] > 0) & sides.any(axis=1)
+            (self.models.failure_rate_per_yr[layout.plan[self.slot]] > 0) & sides.any(axis=1)
         )
         first_blink, first_device, first_group, count = np.cumsum(
             [len(lasting), len(blinking), len(failing), len(groups)]
         )
-        devices, ties = first_device + np.arange(len(failing)), equipment.is_open[failing]
+        devices, ties = first_device + np.arange(len(failing)), is_open[failing]
         self.group_cause = first_group + np.arange(len(groups))
         cause = np.concatenate(
             [
@@ -221,9 +225,9 @@ def _one_block(layout: Layout, demand: Demand | None) -> Graph:
 
 
 def _conditions(
-    network: Network, layout: Layout, demand: Demand | None, slot: Ints, equipment: Equipment, stuck: Floats
+    network: Network, layout: Layout, demand: Demand | None, device_key: Keys, stuck: Floats
 ) -> Conditions:
-    graph, generators = layout.graph, layout.generators
+    graph, generators, slot = layout.graph, layout.generators, layout.device_slot
     load_factor, capacity_mw = np.ones(1), graph.tie_capacity_mw[None]
     if demand is not None:  # the layout drops a capacity that the mean load cannot reach
         rated_mw, rank = tie_traits(network, len(slot))
@@ -237,7 +241,7 @@ def _conditions(
         if not np.isfinite(capacity_mw).any() and not len(generators.level):  # one level serves for all
             load_factor, capacity_mw = load_factor[:1], capacity_mw[:1]
     key, chance = np.zeros(len(layout.plan), np.uint64), np.zeros(len(layout.plan))
-    key[slot], chance[slot] = equipment.key, stuck
+    key[slot], chance[slot] = device_key, stuck
     names = np.sort(network._tables["local_generators"]["id"].to_numpy(object))[generators.rank]
     key, chance = np.append(key, keys_of("generator", names)), np.append(chance, 1 - generators.availability)
     return Conditions(np.array(load_factor), np.array(capacity_mw), key, chance)

@@ -14,13 +14,13 @@ from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.outcome import Outcome
-from reconfig.distribution.evaluation import evaluate_case, with_before
+from reconfig.distribution.evaluation import Chooser, evaluate_case, with_before
 from reconfig.distribution.flow.scorer import Limits
 from reconfig.distribution.joint.problem import Joint, cheapest_switches
 from reconfig.distribution.joint.solve import JointSearch
 from reconfig.distribution.network import Network
 from reconfig.distribution.placement import advice, figures
-from reconfig.distribution.placement.changes import changed_network, list_changes
+from reconfig.distribution.placement.changes import Change, annual_cost, changed_network, list_changes
 from reconfig.distribution.placement.choices import build_choices
 from reconfig.distribution.placement.problem import COUNT, OBJECTIVE, PRICE, Placement
 from reconfig.distribution.placement.request import Request
@@ -32,6 +32,7 @@ from reconfig.distribution.reliability.channels import INDICES, Conventions
 from reconfig.distribution.switching import setup
 from reconfig.distribution.switching.advice import spare_warning, switching_warnings
 from reconfig.distribution.switching.order import (
+    direct_steps,
     switched_network,
     switching_order,
     switching_tables,
@@ -52,6 +53,7 @@ def place_and_reconfigure(
     seed: int,
     jobs: int | None,
     start: Network | None,
+    choose: Chooser | None = None,
 ) -> Outcome:
     started_s = study_clock_s()
     circuit = setup.circuit_for(network, request.flow, limits, False)
@@ -74,8 +76,12 @@ def place_and_reconfigure(
             verdict = search.run(best, stop)
         evaluations = problem.evaluations
         if best.feasible:
-            found = Found(problem.bought(best.plan[None])[0], best.score, True, verdict)
-            after, summary, tables, more = _answer(problem, best, found, request, conventions, jobs, before)
+            ranked = best.ranked()
+            plan, score = ranked[choose(_built(problem, plan) for plan, _ in ranked) if choose else 0]
+            found = Found(problem.bought(plan[None])[0], score, True, verdict)
+            after, summary, tables, more = _answer(
+                problem, best, plan, found, request, conventions, jobs, before
+            )
             notes += more
         else:
             proved = verdict.bound == math.inf
@@ -92,21 +98,33 @@ def place_and_reconfigure(
     )
 
 
+def _names(problem: Joint, changes: list[Change]) -> dict[int, str]:
+    """By slot: the id of its device."""
+    ids = dict(enumerate(problem.choices.network._tables["devices"]["id"]))
+    return ids | {problem.gene_slot[change.genes[0]]: change.id for change in changes}
+
+
+def _built(problem: Joint, plan: Ints) -> tuple[Network, float]:
+    changes = list_changes(problem.choices, problem.bought(plan[None])[0])
+    ids, order = _names(problem, changes), direct_steps(problem.topology, plan[problem.count :])
+    steps = [(ids[slot], action) for slot, action in order]
+    return switched_network(changed_network(problem.choices, changes), steps), annual_cost(changes)
+
+
 def _answer(
     problem: Joint,
     best: Shortlist,
+    plan: Ints,
     found: Found,
     request: Request,
     conventions: Conventions,
     jobs: int | None,
     before: Outcome,
 ) -> tuple[Outcome, dict[str, Any], dict[str, pd.DataFrame], list[str]]:
-    choices, network, indices = problem.choices, problem.choices.network, _Indices(problem, best.plan)
+    choices, network, indices = problem.choices, problem.choices.network, _Indices(problem, plan)
     changes = list_changes(choices, found.plan)
-    ids = dict(enumerate(network._tables["devices"]["id"])) | {
-        problem.gene_slot[c.genes[0]]: c.id for c in changes
-    }
-    order, unsound = switching_order(problem.switching, best.plan[problem.count :].astype(np.int8))
+    ids = _names(problem, changes)
+    order, unsound = switching_order(problem.switching, plan[problem.count :].astype(np.int8))
     steps = [(ids[slot], action) for slot, action in order]
     after = evaluate_case(switched_network(changed_network(choices, changes), steps), conventions)
     tables = {"changes": figures.change_table(choices, request, indices.without(changes), changes)}

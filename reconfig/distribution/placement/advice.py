@@ -69,7 +69,7 @@ def warnings(problem: Placement, found: Found, blocking: pd.DataFrame, offered: 
         notes.append(
             "There is no device to choose: no candidate site or upgrade can change any interruption."
         )
-    elif request.minimize != "total-cost" and request.budget is None and request.max_devices is None:
+    elif not request.counts_devices and request.budget is None and request.max_devices is None:
         notes.append("No budget or device count is set, so the plan buys every device that helps at all.")
     if len(blocking):
         named = [f"{row.role} {row.id} ({row.switching_time_h:g} h)" for row in blocking.itertuples()]

@@ -63,6 +63,10 @@ def list_changes(choices: Choices, plan: Ints) -> list[Change]:
     return changes
 
 
+def annual_cost(changes: list[Change]) -> float:
+    return float(sum(change.offer.annual_cost for change in changes))
+
+
 def changed_network(choices: Choices, changes: list[Change]) -> Network:
     """New and moved devices go last, which puts them on the line side of any that share their branch end."""
     if not changes:

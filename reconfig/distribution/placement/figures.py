@@ -55,7 +55,7 @@ def summary(
         for field in ("price", "annual_cost", "upkeep_per_yr")
     )
     saving = before.summary["interruption_cost"] - after.summary["interruption_cost"]
-    objective = after.summary[OBJECTIVES[request.minimize]] + annual_cost * (request.minimize == "total-cost")
+    objective = after.summary[OBJECTIVES[request.minimize]] + annual_cost * request.counts_devices
     return {
         "objective": objective,
         "bound": None if found.verdict.bound is None else min(found.verdict.bound, objective),
@@ -78,8 +78,12 @@ def change_table(choices: Choices, request: Request, saves: Floats, changes: lis
         rows.append((*change[:5], *origin, change.offer.price, change.offer.annual_cost, *saved, payback_yr))
     columns = [*Change._fields[:5], "old_branch", "old_bus", "price", "annual_cost"]
     table = pd.DataFrame(rows, columns=[*columns, *(f"saves_{name}" for name in INDICES), "payback_yr"])
+    index = OBJECTIVES[request.minimize]
     return table.sort_values(
-        f"saves_{OBJECTIVES[request.minimize]}", ascending=False, kind="stable", ignore_index=True
+        f"saves_{index if index in INDICES else 'eens_mwh'}",
+        ascending=False,
+        kind="stable",
+        ignore_index=True,
     )
 
 

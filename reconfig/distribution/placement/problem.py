@@ -31,7 +31,7 @@ class Purchases(Budgeted):
         self.limits = np.array([np.inf if cap is None else cap for cap in caps], dtype=float)
         action = choices.table("action")
         self.usage = np.zeros((*action.shape, len(caps)))
-        self.usage[..., OBJECTIVE] = choices.table("annual_cost") * (request.minimize == "total-cost")
+        self.usage[..., OBJECTIVE] = choices.table("annual_cost") * request.counts_devices
         self.usage[..., PRICE] = choices.table("price")
         self.usage[..., COUNT] = np.isin(action, ["add", "upgrade", "move_in"])
         # [gene, option, kind moved]: every device taken out must be put in somewhere.

@@ -8,13 +8,15 @@ from reconfig.core.errors import InputError, require_choice, require_flags, requ
 from reconfig.distribution.schema import KINDS
 from reconfig.search.tuning import Tuning
 
-# The index that each objective minimizes. `total-cost` adds the devices' yearly cost to it.
+# The index that each objective minimizes. Those named total add the devices' yearly cost to it.
 OBJECTIVES = {
     "total-cost": "interruption_cost",
     "cost": "interruption_cost",
     "saidi": "saidi_h",
     "saifi": "saifi",
     "eens": "eens_mwh",
+    "penalty": "penalty",
+    "total-penalty": "penalty",
 }
 HEURISTICS = ("tabu", "es", "de", "nsga2")
 SOLVERS = ("auto", "milp", "dp", "exhaustive", *HEURISTICS)
@@ -46,6 +48,10 @@ class Request:
     curve_points: int = 25
     keep: int = 1
     tuning: Tuning = field(default_factory=Tuning)
+
+    @property
+    def counts_devices(self) -> bool:
+        return self.minimize.startswith("total-")
 
     def __post_init__(self) -> None:
         require_choice("minimize", self.minimize, OBJECTIVES)

@@ -12,10 +12,10 @@ import numpy as np
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.outcome import Outcome
 from reconfig.core.threads import core_count
-from reconfig.distribution.evaluation import evaluate_case, with_before
+from reconfig.distribution.evaluation import Chooser, evaluate_case, with_before
 from reconfig.distribution.network import Network
 from reconfig.distribution.placement import advice, figures
-from reconfig.distribution.placement.changes import changed_network, list_changes
+from reconfig.distribution.placement.changes import annual_cost, changed_network, list_changes
 from reconfig.distribution.placement.choices import build_choices
 from reconfig.distribution.placement.curve import budget_curve
 from reconfig.distribution.placement.problem import OBJECTIVE, Placement
@@ -38,6 +38,7 @@ def place_devices(
     jobs: int | None,
     amend: Callable[[Any], object] | None = None,
     start: Network | None = None,
+    choose: Chooser | None = None,
 ) -> Outcome:
     started_s = study_clock_s()
     before = evaluate_case(network, conventions)
@@ -61,6 +62,13 @@ def place_devices(
                 found = replace(found, plan=last.plan, score=last.score)
                 search.best.see(last.score[None], last.plan[None].__getitem__)
             tables["curve"] = figures.curve_table(problem, indices, points, before)
+        if choose:
+            ranked = search.best.ranked()
+            lists = (list_changes(problem.choices, plan) for plan, _ in ranked)
+            plan, score = ranked[
+                choose((changed_network(problem.choices, one), annual_cost(one)) for one in lists)
+            ]
+            found = replace(found, plan=plan, score=score)
         changes = list_changes(problem.choices, found.plan)
         after = evaluate_case(changed_network(problem.choices, changes), conventions)
         summary = figures.summary(request, found, changes, before, after)

@@ -6,9 +6,9 @@ kernels need to know no index by name.
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,12 @@ from reconfig.distribution.wiring import positions
 INDICES = ("saifi", "saidi_h", "maifi", "eens_mwh", "interruption_cost")
 
 
+class Price(NamedTuple):
+    kw: Floats  # of each load
+    curve: Curve
+    per_kwh: bool
+
+
 @dataclass(frozen=True)
 class Conventions:
     """The choices on which published figures differ."""
@@ -32,6 +38,7 @@ class Conventions:
     durations: str = "fixed"
     cost_form: str = "per-fault"
     momentary_min: float = 5.0
+    penalty: ClassVar[Sequence[Price]] = ()  # no option of the user's, and so no field
 
     def __post_init__(self) -> None:
         require_choice("durations", self.durations, ("fixed", "race"))
@@ -39,6 +46,12 @@ class Conventions:
         if self.momentary_min is None:
             raise InputError("momentary_min is None; give a number of minutes.")
         require_number("momentary_min", self.momentary_min)
+
+    def priced(self, penalty: Sequence[Price]) -> Conventions:
+        """With one more index, "penalty", which these prices give."""
+        priced = replace(self)
+        object.__setattr__(priced, "penalty", penalty)
+        return priced
 
     @property
     def threshold_h(self) -> float:
@@ -84,6 +97,8 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
     rows = [row for i, row in enumerate(rows) if row[0] in wanted or (by_mean and i < 2)]
     if "interruption_cost" in wanted:
         rows += [("interruption_cost", one.kw, one.curve) for one in sector_prices(network)]
+    if "penalty" in wanted:
+        rows += [("penalty", one.kw, one.curve) for one in conventions.penalty]
     per_fault = [
         curves.momentary(curve, threshold_h) if by_mean and index == "interruption_cost" else curve
         for index, _, curve in rows
@@ -105,12 +120,6 @@ def build_channels(network: Network, conventions: Conventions, wanted: Collectio
         threshold_h,
         whole if by_mean else None,
     )
-
-
-class Price(NamedTuple):
-    kw: Floats  # of each load
-    curve: Curve
-    per_kwh: bool
 
 
 def sector_prices(network: Network) -> list[Price]:

@@ -138,24 +138,21 @@ def build_layout(
     site_ends: Ints | None = None,
     movable: Bools | None = None,
     transfer_mw: Floats | float = math.inf,
-    is_open: Bools | None = None,
     also_faulty: Ints | None = None,
 ) -> Layout:
-    """Lay a network out with an empty slot at each of `site_ends`. `movable` devices may leave theirs.
+    """Lay a network out with an empty slot at each of `site_ends`. `movable` devices may not be there.
 
     `transfer_mw` caps what each open device may pick up on its bus side and on its line side.
-    `device_model` and `movable` may go on to the sites, and `is_open` gives another state of the same slots.
     The branches `also_faulty` can go out although they have no failure rate.
     """
     wiring, tables = network._wiring, network._tables
     site_ends = np.zeros(0, np.int64) if site_ends is None else site_ends
-    devices, sites, sources = len(wiring.device_end), len(site_ends), len(wiring.source_bus)
-    empty = np.full(devices + sites - len(device_model), EMPTY)
-    model = np.concatenate([device_model, empty, np.full(sources, SOURCE)]).astype(np.int32)
+    devices, sites, sources = len(device_model), len(site_ends), len(wiring.source_bus)
+    model = np.concatenate([device_model, np.full(sites, EMPTY), np.full(sources, SOURCE)]).astype(np.int32)
     closed, fixed = np.ones((2, len(model)), bool)
-    closed[: len(device_model)] = ~(wiring.device_open if is_open is None else is_open)
+    closed[:devices] = ~wiring.device_open
     if movable is not None:
-        fixed[: len(movable)] = ~movable
+        fixed[:devices] = ~movable
     rates = branch_rates(tables["branches"], tables["types"])
 
     bus_piece, branch_piece, sides = cut_at_slots(wiring, np.concatenate([wiring.device_end, site_ends]))
@@ -171,9 +168,7 @@ def build_layout(
     block_start = np.searchsorted(node_block, np.arange(blocks + 1))
     load_node = piece_node[bus_piece[wiring.load_bus]]
     load_mw = sum_rows(load_node, mean_mw(tables["loads"]), len(parent))
-    ties = _ties(
-        network, ~closed, slot, piece_node[sides], transfer_mw, parent, subtree_end, node_block, load_mw
-    )
+    ties = _ties(network, slot, piece_node[sides], transfer_mw, parent, subtree_end, node_block, load_mw)
     plan = np.zeros(len(slot_nodes), np.int32)
     plan[slot] = model
     entries = np.bincount(node_block[1:][parent[1:] == 0], minlength=blocks)
@@ -265,7 +260,6 @@ def _order_slots(nodes: Ints, closed: Bools, parent: Ints, node_block: Ints) -> 
 
 def _ties(
     network: Network,
-    is_open: Bools,
     slot: Ints,
     sides: Ints,
     transfer_mw: Floats | float,
@@ -274,7 +268,7 @@ def _ties(
     node_block: Ints,
     load_mw: Floats,
 ) -> tuple[Ints, Ints, Ints, Ints, Ints, Floats, Ints]:
-    rows = np.flatnonzero(is_open)
+    rows = np.flatnonzero(network._wiring.device_open)
     capacity_mw, rank = tie_traits(network, len(slot))
     near, far = sides[rows].ravel(), sides[rows, ::-1].ravel()
     block = node_block[near]

@@ -43,7 +43,7 @@ def evaluate_network(
     started_s = study_clock_s()
     models, device_model = device_models(network)
     layout = build_layout(network, models, device_model, transfer_mw=transfer_mw)
-    channels = build_channels(network, conventions)
+    channels = build_channels(network, conventions, (*INDICES, "penalty"))
     evaluator = Evaluator(layout, models, channels, linear=linear)
 
     def totals(evaluator: Evaluator) -> tuple[Floats, Floats]:
@@ -77,6 +77,8 @@ def evaluate_network(
         ids = network._tables["devices"]["id"][fails]
         tables["devices"] = _share_table(ids, device_share[fails])
     summary = {name: values[0] for name, values in _indices(loads, np.zeros_like(feeder)).items()}
+    if conventions.penalty:
+        summary["penalty"] = ((hit * channels.weights) @ channels.of("penalty")).sum()
     currency, priced = priced_in(network, bool(load_cost.any()))
     run = run_record(network.name, study_clock_s() - started_s) | {
         "currency": currency,

@@ -11,12 +11,18 @@ import pandas as pd
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.streams import keys_of
 from reconfig.distribution.cuts.board import Board
-from reconfig.distribution.cuts.equipment import Equipment
 from reconfig.distribution.demand import HOURS_PER_YEAR
 from reconfig.distribution.network import Network
 from reconfig.distribution.rates import branch_rates
 from reconfig.distribution.risk_schema import split_names
-from reconfig.distribution.simulation.history import LASTING, PERMANENT, PLANNED, RECLOSED, Elements
+from reconfig.distribution.simulation.history import (
+    LASTING,
+    PERMANENT,
+    PLANNED,
+    RECLOSED,
+    SWITCHING_LAW,
+    Elements,
+)
 from reconfig.distribution.simulation.laws import Laws
 from reconfig.distribution.wiring import positions
 
@@ -57,32 +63,40 @@ class Hazards:
             self.groups += [*alone[:, None]] if row.type else [_members(network, row.branches)]
             keys = keys_of(f"work {row.id}", branches["id"].to_numpy(object)[alone] if row.type else [""])
             parts.append(_part(keys, PLANNED, row.rate_per_yr, row.duration_h, fixed, fixed, 0.0))
-        self.fixed = _joined(parts)
+        self.fixed, self._exponential = _joined(parts), exponential
 
     @property
     def bunches(self) -> bool:
         """Whether some time to failure varies more than an exponential one."""
         return any(self._cv[law] > 1 for law in np.unique(self.fixed.up_law))
 
-    def elements(self, board: Board, equipment: Equipment) -> Elements:
+    def elements(self, board: Board) -> Elements:
         """Without those that interrupt nobody."""
         lasts = board.temporary_lasts[self._temporary]
         blink = np.where(lasts, board.branch_cause[self._temporary], board.blink_cause[self._temporary])
         kind = self.fixed.kind.copy()
         kind[len(self._permanent) : len(self._permanent) + len(lasts)] = np.where(lasts, LASTING, RECLOSED)
-        cause = np.concatenate([board.branch_cause[self._permanent], blink, board.group_cause])
+        cause = np.concatenate(
+            [board.branch_cause[self._permanent], blink, board.group_cause[: len(self.groups)]]
+        )
         failing = np.flatnonzero(board.device_cause >= 0)
-        model = equipment.model[failing]
-        rate, repair_h = equipment.models.failure_rate_per_yr[model], equipment.models.repair_time_h[model]
-        devices = _part(equipment.key[failing], PERMANENT, rate, repair_h, *self._usual)
+        model = board.layout.plan[board.slot[failing]]
+        rate, repair_h = board.models.failure_rate_per_yr[model], board.models.repair_time_h[model]
+        devices = _part(board.device_key[failing], PERMANENT, rate, repair_h, *self._usual)
         whole = _joined(
             [self.fixed._replace(kind=kind, cause=cause), devices._replace(cause=board.device_cause[failing])]
         )
-        return chosen(whole, whole.cause >= 0)
+        return Elements._make(column[whole.cause >= 0] for column in whole)
 
-
-def chosen(elements: Elements, rows: np.ndarray) -> Elements:
-    return Elements._make(column[rows] for column in elements)
+    def with_probe(
+        self, elements: Elements, cause: int, rate_per_yr: float, length_h: float, switched: bool
+    ) -> Elements:
+        """With one more source of events, whose lengths follow the law of switching or of repair."""
+        law = SWITCHING_LAW if switched else self._usual[1]
+        probe = _part(
+            keys_of("probe", [""]), LASTING, rate_per_yr, length_h, self._exponential, law, self._usual[2]
+        )
+        return _joined([elements, probe._replace(cause=np.array([cause]))])
 
 
 def _type_laws(laws: Laws, types: pd.DataFrame, settings: Mapping[str, Any], stem: str) -> Ints:

@@ -91,12 +91,15 @@ class Spread:
         n = self.samples
         swing = np.sqrt(n * level * (1 - level))  # of the quantile's rank
         low, value, high = (self._at_rank(n * level * (1 - 1e-12) + side * swing) for side in (-1, 0, 1))
-        top, bottom = (np.maximum(self.means + side * self._half - value[:, None], 0) for side in (1, -1))
-        counts = self.counts * np.where(
-            bottom > 0, 1, top / np.maximum(2 * self._half, np.maximum(top, 1e-300))
+        at = np.nonzero(self.means + self._half > value[:, None])
+        top, bottom = (
+            np.maximum(self.means[at] + side * self._half[at] - value[at[0]], 0) for side in (1, -1)
         )
-        excess = (counts * (top + bottom) / 2).sum(axis=1) / np.maximum(n, 1)
-        square = (counts * (top**2 + top * bottom + bottom**2) / 3).sum(axis=1) / np.maximum(n, 1)
+        shares = (
+            self.counts[at] / n[at[0]] * np.where(bottom > 0, 1, top / np.maximum(2 * self._half[at], top))
+        )
+        excess = np.bincount(at[0], shares * (top + bottom) / 2, len(n))
+        square = np.bincount(at[0], shares * (top**2 + top * bottom + bottom**2) / 3, len(n))
         error = np.sqrt(np.maximum(square - excess**2, 0) / np.maximum(n - 1, 1))
         figures = {"quantile": value, "quantile_se": (high - low) / 2}
         figures |= {"cvar": value + excess / (1 - level), "cvar_se": error / (1 - level)}

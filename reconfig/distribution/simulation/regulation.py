@@ -49,14 +49,20 @@ def with_defaults(table: pd.DataFrame) -> pd.DataFrame:
         | {name: value for name, value in row.items() if pd.notna(value) and value != ""}
         for row in table[REGULATION.column_names].to_dict("records")
     ]
-    numbers = {column.name: float for column in REGULATION.columns if column.kind == "number"}
-    return pd.DataFrame(rows, columns=REGULATION.column_names).astype(numbers)
+    return pd.DataFrame(
+        {
+            column.name: np.array(
+                [row.get(column.name) for row in rows], float if column.kind == "number" else object
+            )
+            for column in REGULATION.columns
+        }
+    )
 
 
 def terms_of(table: pd.DataFrame, loads: pd.DataFrame) -> Terms:
     """`table` has its defaults."""
     words = {"jump": 1.0, "year": 1.0, "edge": 0.0, "interruption": 0.0}
-    values = table[_NAMES].map(lambda cell: words.get(cell, cell)).astype(float).fillna(math.inf).to_numpy()
+    cells = [math.inf if pd.isna(cell) else words.get(cell, cell) for cell in table[_NAMES].to_numpy().flat]
     row, bill_per_h = np.full((len(loads), len(SCHEMES)), -1), np.zeros((len(loads), len(SCHEMES)))
     customers = np.array(loads["customers"], float)
     for at, scheme in enumerate(SCHEMES):
@@ -79,7 +85,7 @@ def terms_of(table: pd.DataFrame, loads: pd.DataFrame) -> Terms:
         bill_per_h[:, at] = np.where(
             np.isnan(monthly), 1000 * mean_mw(loads) * tariff, monthly * customers / MONTH_H
         )
-    return Terms(row, bill_per_h, customers, np.array(values, order="C").reshape(-1, len(_NAMES)))
+    return Terms(row, bill_per_h, customers, np.array(cells, float).reshape(-1, len(_NAMES)))
 
 
 @step

@@ -21,11 +21,10 @@ from reconfig.core.errors import (
 from reconfig.core.tables import CheckedTable, Findings, RawTable
 from reconfig.distribution.network import Network
 from reconfig.distribution.risk_checks import check_regulation, weather_fault
-from reconfig.distribution.risk_schema import REGULATION, RISK_SETTINGS, SCHEMES
+from reconfig.distribution.risk_schema import REGULATION, RISK_SETTINGS, SCHEMES, Regulation
 from reconfig.distribution.simulation.metrics import LOAD_INDICES, SYSTEM_INDICES
 
 Limits = Mapping[str, float | Iterable[float]] | Iterable[str] | str | None
-Regulation = Mapping[str, Any] | Iterable[Mapping[str, Any] | str] | str | None
 
 MOST_YEARS, _MOST_LIMITS = 10_000_000_000, 50
 _SHORT = {name.removesuffix("_h"): name for name in (*LOAD_INDICES, *SYSTEM_INDICES)}

@@ -64,7 +64,6 @@ class Setup:
         customers = loads["customers"].to_numpy(float)
         self.loads = Loads(
             np.zeros(0, np.int64),
-            np.zeros(0, np.int64),
             self.mw,
             customers / customers.sum(),
             np.zeros(len(loads), np.int64) if feeder is None else feeder.astype(np.int64),
@@ -78,11 +77,8 @@ class Setup:
         self.indices = {name: at for name, at in m.SYSTEM_INDICES.items() if at < self.metrics}
         self.load_risks = [(name, limit) for name, limit in request.limit if name in m.LOAD_INDICES]
         self.system_risks = [(name, limit) for name, limit in request.limit if name in m.SYSTEM_INDICES]
+        self.conventions = race, conventions.threshold_h, network.settings["reclosing_time_s"] / 3600
         self.rules = Rules(
-            np.zeros(0),
-            race,
-            conventions.threshold_h,
-            network.settings["reclosing_time_s"] / 3600,
             curves.pack([one.curve for one in prices]),
             np.array([one.per_kwh for one in prices]),
             np.zeros(1),

@@ -11,23 +11,22 @@ from typing import Self
 
 import numpy as np
 
-from reconfig.core.arrays import Bools, Floats
+from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.core.streams import scrambled, seed_key, unit
 from reconfig.distribution.cuts.board import Board, Nearness, Oracle
-from reconfig.distribution.cuts.equipment import Equipment
-from reconfig.distribution.cuts.outcomes import Outcomes, Questions
+from reconfig.distribution.cuts.outcomes import Questions
 from reconfig.distribution.demand import HOURS_PER_YEAR
 from reconfig.distribution.network import Network
 from reconfig.distribution.simulation import metrics as m
-from reconfig.distribution.simulation.elements import chosen
 from reconfig.distribution.simulation.history import PLANNED, Agenda, Hits, advance
 from reconfig.distribution.simulation.laws import first_waits
+from reconfig.distribution.simulation.outages import MOMENTARY, OUTAGE, TILE, Timing, outages_of
 from reconfig.distribution.simulation.setup import SYSTEM_BINS, Setup, risk_arrays
 from reconfig.distribution.simulation.tally import Sums, fold_years, new_states, tally
 
 Block = tuple[tuple[int, int], ...]  # the first year and the length of each stretch
 
-_HITS, _MOST_OUT = 32_768, 4_096
+_FEW_HITS, _MANY_HITS, _MOST_OUTAGES, _MOST_OUT = 16_384, 262_144, 2_000_000, 4_096
 _BLOCK_WORK = 5e6  # about a third of a second
 
 
@@ -57,20 +56,27 @@ class Simulator:
         network: Network,
         setup: Setup,
         seed: int,
-        equipment: Equipment | None = None,
         transfer_mw: Floats | float = math.inf,
+        probing: bool = False,
     ) -> None:
-        equipment = equipment or Equipment.of(network, setup.settings["stuck_probability"])
+        """`probing` makes it ready for `probed`, and leaves second-order cuts out."""
+        everything = [np.arange(len(network._wiring.branches))] * probing
         self.setup, self._seed = setup, seed
-        self.board = board = Board(network, equipment, setup.demand, setup.hazards.groups, transfer_mw)
-        self.elements = setup.hazards.elements(board, equipment)
+        self.board = board = Board(
+            network,
+            setup.settings["stuck_probability"],
+            setup.demand,
+            [*setup.hazards.groups, *everything],
+            transfer_mw,
+        )
+        self.elements = setup.hazards.elements(board)
         number = np.argsort(board.load_zone, kind="stable")
         zone_start = np.searchsorted(board.load_zone[number], np.arange(board.zone_count + 1))
-        self._loads = setup.loads._replace(zone_start=zone_start, number=number)
-        self._rules = setup.rules._replace(level_time_h=board.models.level_time_h)
+        self._loads = setup.loads._replace(number=number)
+        self._timing = Timing(zone_start, board.models.level_time_h, *setup.conventions)
         none = np.zeros(0, np.int64)
         apart = Nearness(np.zeros(len(board.causes.lost_tie), bool), none, none, none)
-        self._near = board.nearness if setup.second_order else apart
+        self._near = board.nearness if setup.second_order and not probing else apart
         self._hour_level = (
             setup.hour_level if len(board.conditions.load_factor) > 1 else np.zeros(1, np.int64)
         )
@@ -78,11 +84,11 @@ class Simulator:
         longest_h = np.append(setup.hazards.fixed.repair_h, board.models.repair_time_h).max()
         self._margin_h = min(10 * longest_h * max(setup.climate.repair_factor, 1) + 1, 5.0 * HOURS_PER_YEAR)
 
-    def only(self, zones: Bools) -> Simulator:
-        """Without the events that leave these zones alone."""
-        part = copy(self)
-        part.elements = chosen(self.elements, self.board.cause_sums(zones)[self.elements.cause] > 0)
-        return part
+    def probed(self, rate_per_yr: float, length_h: float, switched: bool) -> Simulator:
+        """With a further fault that takes out every load."""
+        other, cause = copy(self), self.board.group_cause[-1]
+        other.elements = self.setup.hazards.with_probe(self.elements, cause, rate_per_yr, length_h, switched)
+        return other
 
     @cached_property
     def exposed(self) -> Bools:
@@ -93,15 +99,28 @@ class Simulator:
             > 0
         )[self.board.load_zone]
 
+    @property
+    def _loads_hit(self) -> Ints:
+        return self.board.cause_sums(np.diff(self._timing.zone_start))[self.elements.cause]
+
     @cached_property
     def work_per_year(self) -> float:
         """In interruptions of one load. An event itself counts as three."""
-        hit = self.board.cause_sums(np.diff(self._loads.zone_start))[self.elements.cause]
+        hit = self._loads_hit
         return 1 + self.setup.climate.storms_per_yr + float((3 + hit) @ (HOURS_PER_YEAR / self.elements.up_h))
+
+    @cached_property
+    def _room(self) -> int:
+        """Hits at a time: enough for each tile of loads, unless their outages would fill memory."""
+        spans = np.diff(self.board.singles.start)[self.elements.cause]
+        outages = np.average(
+            np.append(spans + self._loads_hit / TILE, 1), weights=np.append(1 / self.elements.up_h, 1e-12)
+        )
+        return int(np.clip(min(16 * len(self.setup.mw), _MOST_OUTAGES / outages), _FEW_HITS, _MANY_HITS))
 
     def blocks(self, years: int) -> Iterator[Block]:
         """Each is enough work to be worth sending, once the years done make that a small step."""
-        cells = len(self._loads.mw) * len(m.LOAD_INDICES) * self._rules.time_bins.size
+        cells = len(self._loads.mw) * len(m.LOAD_INDICES) * self.setup.rules.time_bins.size
         least, most = (work / self.work_per_year for work in (cells, _BLOCK_WORK))
         block: list[tuple[int, int]] = []
         for first, length in self.setup.stretches(years):
@@ -115,7 +134,7 @@ class Simulator:
 
     def empty_totals(self) -> Totals:
         setup, loads = self.setup, self._loads
-        bins, feeders = self._rules.time_bins.size, loads.feeder.max() + 1
+        bins, feeders = self.setup.rules.time_bins.size, loads.feeder.max() + 1
         return Totals(
             0,
             Sums.sized(len(loads.mw), setup.metrics, len(m.LOAD_INDICES), bins, len(setup.load_risks)),
@@ -123,8 +142,8 @@ class Simulator:
             np.zeros((feeders * len(m.FEEDER_METRICS), 2)),
         )
 
-    def __call__(self, block: Block, see_years: Callable[[Floats], object] | None = None) -> Totals:
-        """`see_years` is shown the system's [year, metric] of each stretch, counted from a quiet year."""
+    def __call__(self, block: Block, see_years: Callable[[int, Floats], object] | None = None) -> Totals:
+        """`see_years` gets each stretch's first year and the system's [year, metric], less a quiet year's."""
         totals, setup, oracle = self.empty_totals(), self.setup, Oracle(self.board)
         indices, risks = np.array(list(setup.indices.values())), risk_arrays(setup.system_risks)
         for first, length in block:
@@ -135,12 +154,12 @@ class Simulator:
             fold_years(by_year, by_feeder, indices, SYSTEM_BINS, *risks, totals.system, totals.feeders)
             totals.years += length
             if see_years:
-                see_years(by_year)
+                see_years(first, by_year)
         return totals
 
     def _stretch(self, first: int, oracle: Oracle, sums: Sums, by_year: Floats, by_feeder: Floats) -> None:
         setup, board, until_h = self.setup, self.board, len(by_year) * HOURS_PER_YEAR + self._margin_h
-        seed, rules, hour_level = seed_key(self._seed, first), self._rules, self._hour_level
+        seed, rules, hour_level = seed_key(self._seed, first), self.setup.rules, self._hour_level
         if len(setup.curve):
             phase = -first * HOURS_PER_YEAR
             rules = rules._replace(load_curve=np.append(0, np.cumsum(np.roll(setup.curve, phase))))
@@ -151,8 +170,9 @@ class Simulator:
             setup.climate.sky(seed, -self._margin_h, until_h),
             hour_level,
         )
-        agenda, hits = self._agenda(seed), Hits.sized(_HITS)
-        questions = Questions._make([*np.zeros((3, _HITS), np.int64), np.zeros(_HITS, np.uint64)])
+        room = self._room
+        agenda, hits = self._agenda(seed), Hits.sized(room)
+        questions = Questions._make([*np.zeros((3, room), np.int64), np.zeros(room, np.uint64)])
         books = (self._loads, rules, setup.terms, new_states(len(setup.mw), setup.terms is not None), sums)
         while True:
             count, asked = advance(
@@ -161,11 +181,9 @@ class Simulator:
             if not count:
                 break
             answers = oracle.ask(Questions._make(column[:asked] for column in questions))
-            tally(hits, count, board.singles, answers, *books, by_year, by_feeder)
-        # A last hit on every load, long after the end, closes what is still open.
-        hits.at_h[0], hits.outcome[0], hits.kind[0] = 1e15, ~0, 0
-        everyone = Outcomes(np.array([0, 1]), np.array([[0, board.zone_count, 0]]))
-        tally(hits, 1, board.singles, everyone, *books, by_year, by_feeder)
+            tally(outages_of(hits, count, board.singles, answers, self._timing), *books, by_year, by_feeder)
+        # A last outage of every load, long after the end, closes what is still open.
+        tally(np.array([(1e15, 0, 0, len(setup.mw), MOMENTARY, 0)], OUTAGE), *books, by_year, by_feeder)
 
     def _agenda(self, seed: np.uint64) -> Agenda:
         elements = self.elements

@@ -63,8 +63,7 @@ def simulate_network(
         "quantiles": figures.quantile_table(detailed),
         "distributions": figures.distribution_table(detailed),
     }
-    tables |= {"regulation": setup.regulation.dropna(axis=1, how="all")} if len(regulation) else {}
-    tables["running"] = ending.running
+    tables |= terms_table(setup) | {"running": ending.running}
 
     currency, priced = priced_in(network, summary["interruption_cost"] > 0)
     run = run_record(
@@ -94,6 +93,10 @@ def simulate_network(
     return Outcome(
         "simulate", "done", summary, tables, run, {}, options, (*notes, *network.warnings, *priced), network
     )
+
+
+def terms_table(setup: Setup) -> dict[str, pd.DataFrame]:
+    return {"regulation": setup.regulation.dropna(axis=1, how="all")} if len(setup.regulation) else {}
 
 
 def _stop_warnings(ending: Ending, precision: float | None) -> list[str]:

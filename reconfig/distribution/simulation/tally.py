@@ -1,4 +1,4 @@
-"""The kernels that turn hits into each load's interruptions, and those into sums over years.
+"""The kernels that merge outages into each load's interruptions, and those into sums over years.
 
 Nothing happens at the turn of a year. A load's open interruption is closed, and its open year settled, when
 it is next hit. An interruption so belongs whole to the year in which it began. A quiet year is free.
@@ -13,26 +13,21 @@ import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.core.compiled import kernel, step
-from reconfig.distribution.cuts.outcomes import Outcomes
 from reconfig.distribution.demand import HOURS_PER_YEAR
-from reconfig.distribution.reliability.curves import Curves, outage_h, value_at
+from reconfig.distribution.reliability.curves import Curves, value_at
 from reconfig.distribution.simulation import metrics as m
 from reconfig.distribution.simulation import regulation
 from reconfig.distribution.simulation.histograms import Bins, bin_of
-from reconfig.distribution.simulation.history import PLANNED, RECLOSED, Hits
+from reconfig.distribution.simulation.outages import ANNOUNCED, FORCED, MOMENTARY
 from reconfig.distribution.simulation.regulation import Terms
 
 # A load's state: its open interruption and year, then that year's metrics.
 _START, _LENGTH, _SORT, _STORMY, _YEAR, _OPEN = range(6)
-_NONE, _MOMENTARY, _FORCED, _PLANNED = range(4)
 _OVER = 1 + 1e-9
 
 
 class Loads(NamedTuple):
-    """In the order of the zones."""
-
-    zone_start: Ints
-    number: Ints  # the row of `loads`, by which all else here goes
+    number: Ints  # in the order of the zones: the row of `loads`, by which all else here goes
     mw: Floats
     share: Floats  # of the customers
     feeder: Ints
@@ -43,10 +38,6 @@ class Loads(NamedTuple):
 
 
 class Rules(NamedTuple):
-    level_time_h: Floats
-    race: bool
-    threshold_h: float
-    reclosing_h: float
     curves: Curves
     per_kwh: Bools  # by curve: whether it follows the hourly load
     load_curve: Floats  # its running sum, from 0; a single entry if the load is constant
@@ -78,10 +69,7 @@ def new_states(loads: int, regulated: bool) -> Floats:
 
 @kernel
 def tally(
-    hits: Hits,
-    count: int,
-    singles: Outcomes,
-    answers: Outcomes,
+    outages: np.ndarray,
     loads: Loads,
     rules: Rules,
     terms: Terms | None,
@@ -91,43 +79,23 @@ def tally(
     by_feeder: Floats,
 ) -> None:
     """Only the years that `by_year` has rows for count. Time 0 is the start of its first."""
-    for hit in range(count):
-        now_h, kind, outcome = hits.at_h[hit], hits.kind[hit], hits.outcome[hit]
-        repair_h, mean_h, year = (
-            hits.repair_h[hit],
-            hits.mean_repair_h[hit],
-            math.floor(now_h / HOURS_PER_YEAR),
-        )
-        start, spans = (singles.start, singles.spans) if outcome >= 0 else (answers.start, answers.spans)
-        outcome = max(outcome, ~outcome)
-        for row in range(np.uint64(start[outcome]), np.uint64(start[outcome + 1])):
-            switched_h = rules.level_time_h[spans[row, 2]]
-            if kind == PLANNED and switched_h < math.inf:  # it is switched beforehand
+    for outage in outages:
+        now_h, length_h, sort = outage["at_h"], outage["length_h"], outage["sort"]
+        year = math.floor(now_h / HOURS_PER_YEAR)
+        for place in range(outage["first"], outage["stop"]):
+            load = np.uint64(loads.number[place])
+            state = states[load]
+            if now_h - state[_START] < state[_LENGTH] and state[_SORT] >= FORCED:
+                if sort != MOMENTARY:
+                    state[_LENGTH] = max(state[_LENGTH], now_h - state[_START] + length_h)
+                    state[_SORT] = min(state[_SORT], sort)
                 continue
-            length_h = switched_h * hits.switching_factor[hit]
-            length_h = (
-                min(length_h, repair_h) if rules.race else length_h if switched_h < mean_h else repair_h
-            )
-            # As in the analytical evaluator, the mean duration decides what is momentary.
-            sort = _PLANNED if kind == PLANNED else _FORCED
-            if kind == RECLOSED or outage_h(switched_h, mean_h, rules.race) <= rules.threshold_h:
-                sort, length_h = _MOMENTARY, rules.reclosing_h if kind == RECLOSED else length_h
-            for place in range(
-                np.uint64(loads.zone_start[spans[row, 0]]), np.uint64(loads.zone_start[spans[row, 1]])
-            ):
-                load = np.uint64(loads.number[place])
-                state = states[load]
-                if now_h - state[_START] < state[_LENGTH] and state[_SORT] >= _FORCED:
-                    if sort != _MOMENTARY:
-                        state[_LENGTH] = max(state[_LENGTH], now_h - state[_START] + length_h)
-                        state[_SORT] = min(state[_SORT], sort)
-                    continue
-                if 0 <= state[_YEAR] < len(by_year):
-                    _close(load, state, loads, rules, terms, sums)
-                    if year != state[_YEAR]:
-                        _settle(load, state, loads, rules, terms, sums, by_year, by_feeder)
-                state[_START], state[_LENGTH], state[_SORT] = now_h, length_h, sort
-                state[_STORMY], state[_YEAR] = hits.stormy[hit], year
+            if 0 <= state[_YEAR] < len(by_year):
+                _close(load, state, loads, rules, terms, sums)
+                if year != state[_YEAR]:
+                    _settle(load, state, loads, rules, terms, sums, by_year, by_feeder)
+            state[_START], state[_LENGTH], state[_SORT] = now_h, length_h, sort
+            state[_STORMY], state[_YEAR] = outage["stormy"], year
 
 
 @step
@@ -158,7 +126,7 @@ def _close(
         curve = loads.cost_curve[at]
         price = value_at(rules.curves, curve, length_h)
         now[m.COST] += loads.cost_kw[at] * price * (factor if rules.per_kwh[curve] else 1.0)
-    sustained, planned = state[_SORT] != _MOMENTARY, state[_SORT] == _PLANNED
+    sustained, planned = state[_SORT] != MOMENTARY, state[_SORT] == ANNOUNCED
     if sustained:
         now[m.COUNT] += 1
         now[m.HOURS] += length_h

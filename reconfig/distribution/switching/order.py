@@ -10,6 +10,7 @@ from reconfig.core.errors import some
 from reconfig.distribution.network import Network
 from reconfig.distribution.switching.problem import Reconfiguration
 from reconfig.distribution.switching.scoring import DIVERGED, VIOLATION
+from reconfig.distribution.switching.topology import Topology
 from reconfig.distribution.switching.trees import loops_of
 from reconfig.search.problem import Moves
 
@@ -47,6 +48,13 @@ def switching_order(problem: Reconfiguration, goal: Ints) -> tuple[list[tuple[in
         go_to(topology.opened(plan[None])[0])
         unsound += [len(steps)] * bool(excess[row])
     return steps, unsound
+
+
+def direct_steps(topology: Topology, goal: Ints) -> list[tuple[int, str]]:
+    """The same steps, in no order."""
+    wanted = topology.opened(goal[None])[0]
+    changed = np.flatnonzero(wanted != topology.today)
+    return [(int(topology.slot[switch]), "open" if wanted[switch] else "close") for switch in changed]
 
 
 def unsound_warning(steps: list[int]) -> list[str]:

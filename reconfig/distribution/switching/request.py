@@ -18,6 +18,7 @@ FIGURES = {
     "saifi": "saifi",
     "eens": "eens_mwh",
     "losses": "loss_kw",
+    "penalty": "penalty",
 }
 SOLVERS = ("auto", "tabu", "es", "de", "nsga2", "milp", "exhaustive")
 
@@ -86,6 +87,10 @@ class Request:
         for name in ("group_reach", "keep", "gap"):
             if getattr(self, name) is None:
                 raise InputError(f"{name} is None; give a number, or leave it out.")
+        if any("penalty" in goal for goal in self.goals) and self.minimize != "penalty":
+            raise InputError(
+                "The penalty is simulated plan by plan, so it cannot be blended or set against another."
+            )
         if self.goals[0] == self.goals[1]:
             raise InputError(f"minimize and against are both {self.minimize}. A front needs two objectives.")
         if self.solver == "milp" and (self.against or self.encoding == "groups"):

@@ -40,7 +40,7 @@ class Scoring:
         network, slots = topology.network, topology.slots
         self.today: Ints = np.where(slots.is_open, ~slots.model, slots.model)
         self.reliability = self.flow = None
-        if wanted := [name for name in INDICES if any(name in goal for goal in goals)]:
+        if wanted := [name for name in (*INDICES, "penalty") if any(name in goal for goal in goals)]:
             channels = build_channels(network, conventions, wanted)
             switches = np.isin(np.arange(len(slots.model)), topology.slot)
             self.reliability = ReliabilityScorer(network, slots, switches, models, channels, jobs)

@@ -15,7 +15,7 @@ from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError
 from reconfig.core.outcome import Outcome, run_record
-from reconfig.distribution.evaluation import evaluate_case, with_before
+from reconfig.distribution.evaluation import Chooser, evaluate_case, with_before
 from reconfig.distribution.flow.scorer import Limits
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability.channels import INDICES, Conventions
@@ -25,6 +25,7 @@ from reconfig.distribution.switching import setup
 from reconfig.distribution.switching.advice import spare_warning, switching_warnings
 from reconfig.distribution.switching.groups import Groups
 from reconfig.distribution.switching.order import (
+    direct_steps,
     switched_network,
     switching_order,
     switching_tables,
@@ -53,6 +54,7 @@ def reconfigure_network(
     start: Collection[str] | None,
     seed: int,
     jobs: int | None,
+    choose: Chooser | None = None,
 ) -> Outcome:
     started_s, goals = study_clock_s(), request.goals
     circuit = setup.circuit_for(network, request.flow, limits, any("loss_kw" in goal for goal in goals))
@@ -130,7 +132,9 @@ def reconfigure_network(
         return problem.trees(plans) if isinstance(problem, Groups) else plans
 
     ranked, ids = best.ranked(), network._tables["devices"]["id"].to_numpy(object)
-    order, unsound = switching_order(whole, trees(ranked)[0])
+    moves = (direct_steps(topology, tree) for tree in trees(ranked))
+    plans = ((switched_network(network, [(ids[slot], action) for slot, action in one]), 0.0) for one in moves)
+    order, unsound = switching_order(whole, trees(ranked)[choose(plans) if choose else 0])
     steps = [(ids[slot], action) for slot, action in order]
     after = evaluate_case(switched_network(network, steps), conventions) if steps else before
     figures = problem_for(*({name: 1.0} for name in (*INDICES, "loss_kw")))

@@ -1,0 +1,240 @@
+"""Run a search under the simulation's eye, and add what that finds to its result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from reconfig.core.arrays import Floats
+from reconfig.core.compiled import study_clock_s
+from reconfig.core.errors import InputError, require_choice, require_count
+from reconfig.core.execution import Workers
+from reconfig.core.outcome import Outcome
+from reconfig.distribution.appraisal.judge import Judge, Trial
+from reconfig.distribution.appraisal.prices import Pricer
+from reconfig.distribution.evaluation import Chooser
+from reconfig.distribution.network import Network
+from reconfig.distribution.reliability.channels import Conventions
+from reconfig.distribution.risk_schema import Regulation
+from reconfig.distribution.simulation.request import regulation_rows
+from reconfig.distribution.simulation.study import model_warnings, terms_table
+from reconfig.search.tables import with_ranks
+
+_USUAL_KEEP, _MOST_RANKED, _ROUNDS = 10, 200, 4
+_USUAL_TIME_LIMIT_S = 50.0
+
+Search = Callable[[Any, Conventions, Chooser | None], Outcome]  # its first argument is the study's request
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """The first three fields are arguments of the searches, which document them."""
+
+    rank_by: str | None
+    regulation: Regulation
+    years: int | None
+    seed: int
+    workers: Workers
+
+    def __post_init__(self) -> None:
+        if self.rank_by is not None:
+            require_choice("rank_by", self.rank_by, ("cost", "penalty", "cost+penalty"))
+        require_count("seed", self.seed)
+
+
+class _Entry(NamedTuple):
+    network: Network
+    trial: Trial
+    sums: Floats  # by batch: what is ranked
+    fixed_cost: float
+    value: float
+
+
+class _Panel:
+    """Takes note of the plans of one search. With `decides`, it chooses the best as the answer."""
+
+    def __init__(self, judge: Judge, rank_by: str, with_devices: bool, decides: bool) -> None:
+        self._judge, self._parts, self._with_devices, self._decides = (
+            judge,
+            rank_by.split("+"),
+            with_devices,
+            decides,
+        )
+        self.entries: list[_Entry] = []
+
+    def __call__(self, plans: Iterable[tuple[Network, float]]) -> int:
+        for network, annual_cost in plans:
+            trial, fixed = self._judge.trial(network), annual_cost * self._with_devices
+            sums = np.sum([getattr(trial, part) for part in self._parts], axis=0)
+            self.entries.append(_Entry(network, trial, sums, fixed, self._judge.mean(sums)[0] + fixed))
+        return int(np.argmin([entry.value for entry in self.entries])) if self._decides else 0
+
+    @property
+    def winner(self) -> _Entry:
+        return min(self.entries, key=lambda entry: entry.value)
+
+
+def appraised(
+    network: Network, request: Any, conventions: Conventions, appraisal: Appraisal, search: Search
+) -> Outcome:
+    """`request` is that of `place` or of `reconfigure`."""
+    steering, started_s = request.minimize.endswith("penalty"), study_clock_s()
+    options: dict[str, Any] = {"rank_by": appraisal.rank_by, "regulation": None, "years": None}
+    if not steering and appraisal.rank_by is None:
+        if appraisal.regulation is not None or appraisal.years is not None:
+            raise InputError(
+                "regulation and years apply to simulated plans. Add --rank-by, or minimize the penalty."
+            )
+        outcome = search(request, conventions, None)
+        return replace(outcome, options={**outcome.options, **options})
+
+    regulation = regulation_rows(network, appraisal.regulation)
+    _require_fit(request, appraisal, steering, len(regulation) > 0)
+    judge = Judge(network, conventions, regulation, appraisal.years, appraisal.seed, appraisal.workers)
+    with_devices, keep = (
+        request.minimize.startswith("total-"),
+        request.keep if request.keep > 1 else _USUAL_KEEP,
+    )
+    if steering:
+        rounds = _steer(judge, network, replace(request, keep=max(keep, _USUAL_KEEP)), conventions, search)
+    else:
+        panel = _Panel(judge, str(appraisal.rank_by), with_devices, decides=False)
+        rounds = [(search(replace(request, keep=keep), conventions, panel), panel)]
+    feasible = [(outcome, panel) for outcome, panel in rounds if panel.entries]
+    outcome, panel = min(feasible, key=lambda one: one[1].winner.value) if feasible else rounds[0]
+    run = {"evaluations": sum(one.run["evaluations"] for one, _ in rounds)}
+    if feasible:
+        answer = panel.winner if steering else panel.entries[0]
+        outcome = _with_ranking(
+            outcome, judge, network, answer, _ranking(judge, feasible, answer, steering)[:keep]
+        )
+    if steering:
+        outcome = _as_simulated(outcome, judge, network, panel)
+        run |= {"stopped_by": rounds[-1][0].run["stopped_by"], "rounds": len(rounds), "model_objective": None}
+        options |= {key: getattr(request, key) for key in ("time_limit", "evaluations")}
+    options |= {"regulation": sorted(set(regulation["scheme"])) or None, "years": judge.years, "keep": keep}
+    return replace(
+        outcome,
+        run={**outcome.run, **run, "seconds": study_clock_s() - started_s},
+        options={**outcome.options, **options},
+        warnings=(*outcome.warnings, *model_warnings(network, judge.setup, regulation)),
+    )
+
+
+def _require_fit(request: Any, appraisal: Appraisal, steering: bool, regulated: bool) -> None:
+    if (steering or "penalty" in str(appraisal.rank_by)) and not regulated:
+        raise InputError("There is no penalty without a regulation. Add that table, or --regulation pbr.")
+    if request.keep > _MOST_RANKED:
+        raise InputError(f"keep is {request.keep:,}; at most {_MOST_RANKED} plans can be simulated.")
+    others = {
+        "rank_by": appraisal.rank_by not in (None, "penalty"),
+        "curve": getattr(request, "curve", False),
+        "against": getattr(request, "against", None),
+        "best_known": getattr(request, "best_known", None),
+        'solver "nsga2"': request.solver == "nsga2",
+    }
+    for name in (name for name, used in others.items() if used and steering):
+        raise InputError(
+            f"The penalty is simulated plan by plan, and does not go with {name}. Leave that out."
+        )
+
+
+def _steer(
+    judge: Judge, network: Network, request: Any, conventions: Conventions, search: Search
+) -> list[tuple[Outcome, _Panel]]:
+    """Search at today's prices, then at those of each round's best plan, until a best plan comes again."""
+    pricer, rounds = Pricer(judge, network), list[tuple[Outcome, _Panel]]()
+    usual_s = None if request.evaluations or request.solver == "exhaustive" else _USUAL_TIME_LIMIT_S
+    limit_s, count = (
+        request.time_limit if request.time_limit is not None else usual_s,
+        min(request.evaluations or _ROUNDS, _ROUNDS),
+    )
+    until_s = study_clock_s() + (math.inf if limit_s is None else limit_s)
+    margins = pricer.margins(network)
+    while True:
+        left_s = None if limit_s is None else max(until_s - study_clock_s(), 0) / min(count - len(rounds), 3)
+        shares = {"time_limit": left_s, "evaluations": request.evaluations and request.evaluations // count}
+        panel = _Panel(judge, "penalty", request.minimize.startswith("total-"), decides=True)
+        outcome = search(replace(request, **shares), conventions.priced(pricer.prices(margins)), panel)
+        again = not panel.entries or any(panel.winner.trial is earlier.winner.trial for _, earlier in rounds)
+        rounds.append((outcome, panel))
+        if again or len(rounds) == count or outcome.run["stopped_by"] == "interrupted":
+            return rounds
+        if study_clock_s() >= until_s:
+            return [*rounds[:-1], (replace(outcome, run={**outcome.run, "stopped_by": "time_limit"}), panel)]
+        fresh = pricer.margins(panel.winner.network)
+        margins = fresh if len(rounds) == 1 else (margins + fresh) / 2  # so that it does not swing to and fro
+
+
+def _ranking(
+    judge: Judge, rounds: list[tuple[Outcome, _Panel]], answer: _Entry, steering: bool
+) -> pd.DataFrame:
+    """`behind` is the gap to the first. Its error is small, because all plans meet the same faults."""
+    rows: dict[int, tuple[_Entry, dict[str, Any]]] = {}
+    for outcome, panel in rounds:
+        for entry, row in zip(panel.entries, outcome.tables["best"].to_dict("records"), strict=True):
+            rows.setdefault(id(entry.trial), (entry, row))
+    ranked = sorted(rows.values(), key=lambda one: (one[0].value, one[0].trial is not answer.trial))
+    first, table = ranked[0][0], []
+    for entry, row in ranked:
+        figures = {
+            "simulated": (entry.value, judge.mean(entry.sums)[1]),
+            "behind": (entry.value - first.value, judge.mean(entry.sums - first.sums)[1]),
+        } | _estimates(judge, entry.trial)
+        searched = {"search_rank": row.pop("rank"), "objective": row.pop("objective")}
+        table.append(_twins(figures) | ({} if steering else searched) | row)
+    return with_ranks(pd.DataFrame(table))
+
+
+def _estimates(judge: Judge, trial: Trial) -> dict[str, tuple[float, float]]:
+    penalty = {"penalty": judge.mean(trial.penalty)} if judge.setup.terms is not None else {}
+    return {"simulated_cost": judge.mean(trial.cost)} | penalty
+
+
+def _twins(estimates: dict[str, tuple[float, float]]) -> dict[str, float]:
+    return {
+        name + end: value
+        for name, pair in estimates.items()
+        for end, value in zip(("", "_se"), pair, strict=True)
+    }
+
+
+def _with_ranking(
+    outcome: Outcome, judge: Judge, network: Network, answer: _Entry, ranking: pd.DataFrame
+) -> Outcome:
+    notes = []
+    if "search_rank" in ranking:
+        own = ranking[ranking["search_rank"] == 1].iloc[0]
+        notes += [
+            f"In simulation, the search's plan {ranking['search_rank'][0]} costs "
+            f"{own['behind']:,.0f} a year "
+            f'less than the answer (standard error {own["behind_se"]:,.0f}). See the table "ranking".'
+        ] * bool(own["behind"] > 2 * own["behind_se"] and own["behind"] > 1e-9 * own["simulated"])
+    return replace(
+        outcome,
+        summary={**outcome.summary, **_twins(_estimates(judge, answer.trial))},
+        before={**outcome.before, **_twins(_estimates(judge, judge.trial(network)))},
+        tables={**outcome.tables, "ranking": ranking, **terms_table(judge.setup)},
+        warnings=(*notes, *outcome.warnings),
+    )
+
+
+def _as_simulated(outcome: Outcome, judge: Judge, network: Network, panel: _Panel) -> Outcome:
+    """Nothing that the search proved or recorded at its prices holds for the penalty itself."""
+    today = _twins(dict.fromkeys(("objective", "penalty"), judge.mean(judge.trial(network).penalty)))
+    summary = {**outcome.summary, "bound": None, "gap": None}
+    if panel.entries:
+        summary |= {"objective": panel.winner.value, "objective_se": summary["penalty_se"]}
+        summary |= dict.fromkeys(summary.keys() & {"q_pct"})
+    return replace(
+        outcome,
+        status="best_found" if panel.entries else outcome.status,
+        summary=summary,
+        before={**outcome.before, **today},
+        tables={name: table for name, table in outcome.tables.items() if name not in ("best", "history")},
+    )
