@@ -104,12 +104,17 @@ def _earlier_entries(folder: Path) -> set[str]:
 
 
 def check_destination(
-    folder: Path, searching: bool, source: Path | None = None, dynamics: Iterable[str] | None = None
+    folder: Path,
+    searching: bool,
+    source: Path | None = None,
+    dynamics: Iterable[str] | None = None,
+    tables: Iterable[str] = (),
 ) -> set[str]:
     """Refuse a folder in which a result would harm the user's files. Call it before a long study.
 
     Returns the entries of the earlier result that the new one replaces. Only a search replaces a `case`.
-    `dynamics` are the files that were read, for a search that writes dyr records.
+    `dynamics` are the files that were read, for a search that writes dyr records. `tables` are those
+    that the result may have, if they are known.
     """
     try:
         nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
@@ -130,8 +135,9 @@ def check_destination(
     if searching and source is not None and source.resolve().is_relative_to((folder / _CASE).resolve()):
         message = "The results would replace the case that is being read. Choose another folder."
         raise InputError(Issue(message, str(folder)))
-    if _REPORT not in earlier and (folder / _REPORT).exists():
-        raise InputError(Issue(_FOREIGN, str(folder / _REPORT)))
+    for name in (_REPORT, *(f"{table}.csv" for table in tables)):
+        if name not in earlier and (folder / name).exists():
+            raise InputError(Issue(_FOREIGN, str(folder / name)))
     if searching:
         earlier |= _own_records(folder, dynamics is not None, dynamics or ())
     if not searching or not (folder / _CASE).exists():
@@ -147,7 +153,7 @@ def write_result(outcome: Outcome, report: str, folder: Path) -> None:
     searching = is_search(outcome)
     dynamics = (outcome.options.get("dynamics") or ()) if outcome.study == "tune" else None
     earlier = check_destination(folder, searching, dynamics=dynamics)
-    with staged(folder, stale=earlier) as scratch:
+    with staged(folder, stale=earlier, index=_JSON) as scratch:
         (scratch / _JSON).write_text(outcome.to_json() + "\n", encoding="utf-8")
         (scratch / _REPORT).write_text(report, encoding="utf-8", errors="replace")
         for name, frame in outcome.tables.items():
