@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from reconfig.api.place import place
     from reconfig.api.reconfigure import reconfigure
     from reconfig.api.security import security
+    from reconfig.api.sweep import sweep
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
     from reconfig.core.progress import show_progress
@@ -43,6 +44,7 @@ __all__ = [
     "reconfigure",
     "security",
     "show_progress",
+    "sweep",
     "synthetic",
     "template",
     "tune",
@@ -61,6 +63,7 @@ _HOMES = {
     "reconfigure": "api.reconfigure",
     "security": "api.security",
     "show_progress": "core.progress",
+    "sweep": "api.sweep",
     "tune": "api.tune",
 }
 

@@ -11,6 +11,7 @@ from reconfig.cli.modes import modes
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.security import security
+from reconfig.cli.sweep import sweep
 from reconfig.cli.tune import tune
 
 app = typer.Typer(
@@ -39,5 +40,5 @@ def _root(
     pass
 
 
-for command in (cases, template, check, convert, evaluate, place, reconfigure, modes, security, tune):
+for command in (cases, template, check, convert, evaluate, place, reconfigure, modes, security, tune, sweep):
     app.command()(command)

@@ -35,7 +35,7 @@ def run_study(
     out: Path | None,
     searching: bool = False,
     dynamics: list[str] | None = None,
-) -> None:
+) -> Result:
     with clear_errors():
         if out is not None:
             from reconfig.formats.results import check_destination
@@ -55,3 +55,4 @@ def run_study(
         print(f"wrote {out}", file=sys.stderr)
     if result.status == "infeasible":
         raise typer.Exit(NOTHING_FEASIBLE)
+    return result

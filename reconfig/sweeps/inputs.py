@@ -1,0 +1,113 @@
+"""The cases and files that a sweep names. They are read once, here, so that workers need no shared disk."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from reconfig.core.case import TableCase
+from reconfig.core.errors import InputError, suggest
+from reconfig.formats import bundled
+from reconfig.formats.text_file import read_bytes
+from reconfig.result import Result
+from reconfig.sweeps.fingerprint import Fingerprints, case_hash, digest
+from reconfig.sweeps.study import Study
+
+_PATH_TYPES = ("Files", "Path", "PathLike")
+
+
+class Given(NamedTuple):
+    """What a study is handed, and the hash that stands for it in a run's key."""
+
+    value: Any
+    hash: str
+
+
+class Inputs:
+    """`load` reads a case. Its own options, such as `dynamics`, apply before any data is changed.
+
+    Relative paths start at `base`. `found` has the hash of everything read, by its kind and name.
+    """
+
+    def __init__(self, study: Study, load: Callable[..., TableCase], base: Path) -> None:
+        self._study, self._load, self._base = study, load, base
+        self._reader = Study(load, own=False, takes_case=True)
+        self.reading = [
+            name for name in self._reader.parameters if not (study.own and name in study.parameters)
+        ]
+        self._cases: dict[str, TableCase] = {}
+        self.prints = Fingerprints()
+        self.found: dict[tuple[str, str], str] = {}
+        if study.own:
+            self.found["function", study.name] = self.prints.of(study.function)
+
+    def case(self, label: str, case: Any, reading: Mapping[str, Any]) -> Given:
+        if case is None:
+            return Given(None, "")
+        if label not in self._cases:
+            self._cases[label] = self._load(self._located(case))
+            self.found["case", label] = case_hash(self._cases[label])
+        if not reading:
+            return Given(self._cases[label], self.found["case", label])
+        loaded = self._load(self._cases[label], **reading)
+        return Given(loaded, case_hash(loaded))
+
+    def option(self, name: str, value: Any) -> Given:
+        study = self._reader if name in self.reading else self._study
+        is_case = not study.own and study.is_annotated(name, "Case")
+        if is_case and isinstance(value, str | os.PathLike) and self._is_path(value):
+            path = self._path(value)
+            held = Result.load(path) if (path / "result.json").is_file() else self._load(path)
+            self.found[name, os.fspath(value)] = self.prints.of(held)
+            return Given(held, self.prints.of(held))
+        declared = study.is_annotated(name, *_PATH_TYPES)
+        entries = value if isinstance(value, list | tuple) else [value]
+        if entries and all(self._is_file(entry, declared, study.own) for entry in entries):
+            hashes = [self._file_hash(name, entry) for entry in entries]
+            if study.own:  # it may go by the name too
+                return Given(value, digest([hashes, self.prints.of(value)]))
+            paths = [str(self._path(entry).absolute()) for entry in entries]
+            return Given(paths if entries is value else paths[0], digest(hashes))
+        return Given(value, self.prints.of(value))
+
+    def _path(self, name: str | os.PathLike[str]) -> Path:
+        return self._base / os.path.expanduser(name)
+
+    def _is_path(self, name: str | os.PathLike[str]) -> bool:
+        """Other text may be a bundled name or a list of ids. The current folder must not stand in."""
+        if os.path.exists(self._path(name)):
+            return True
+        return not bundled.is_bundled(os.fspath(name)) and (not isinstance(name, str) or os.path.exists(name))
+
+    def _located(self, case: Any) -> Any:
+        if not isinstance(case, str | os.PathLike):
+            return case
+        name, path = os.fspath(case), self._path(case)
+        if not name:
+            raise InputError("cases has a blank entry. Fill it in, or leave it out.")
+        if not os.path.exists(path) or os.path.exists(path / "result.json"):
+            if bundled.is_bundled(name):
+                return bundled.read_bundled(name)
+            if name.lower().startswith("synthetic:"):
+                return name
+        if not os.path.exists(path):
+            hint = suggest(name, bundled.index()["cases"]) or " `reconfig cases` lists the bundled ones."
+            raise InputError(f'cases: There is no folder or file "{path}", and no such bundled case.{hint}')
+        return path
+
+    def _is_file(self, entry: Any, declared: bool, own: bool) -> bool:
+        """A user's function may not say which of its options are files, so any that names one counts."""
+        if not isinstance(entry, str | os.PathLike):
+            return False
+        return os.path.isfile(self._path(entry)) if own else declared
+
+    def _file_hash(self, option: str, name: str | os.PathLike[str]) -> str:
+        path = self._path(name)
+        if not os.path.exists(path):
+            raise InputError(f'{option}: There is no file "{path}". Correct the path.')
+        files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+        found = digest([[file.relative_to(path).as_posix(), digest(read_bytes(file)[0])] for file in files])
+        self.found[option, os.fspath(name)] = found
+        return found
