@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -67,8 +69,13 @@ def _head(outcome: Outcome, key: str) -> str:
     return "\n".join(filter(None, label(key, currency_of(outcome))))
 
 
-def _value(key: str, value: Any) -> str:
-    return "-" if pd.isna(value) else shown(key, float(value))
+def _values(outcome: Outcome, key: str, values: pd.Series) -> list[str]:
+    """A figure that counts things has no decimals, unless a median falls between two counts."""
+    counts = outcome.tables["runs"][key].dtype.kind == "i"
+    return [
+        "-" if pd.isna(value) else shown(key, int(value) if counts and not value % 1 else float(value))
+        for value in values
+    ]
 
 
 def _listing(
@@ -90,7 +97,7 @@ def settings(outcome: Outcome, most: int) -> Listing | None:
         name: list(map(cell, table[column].tolist())) for name, column in names.items()
     }
     for key in figures(outcome):
-        columns[f"{_head(outcome, key)} "] = [_value(key, value) for value in table[f"median_{key}"]]
+        columns[f"{_head(outcome, key)} "] = _values(outcome, key, table[f"median_{key}"])
     note = f"Medians over {over}." if (over := repeats(outcome)) else ""
     return _listing("", columns, len(names), most, "spread", note)
 
@@ -132,7 +139,7 @@ def solvers(outcome: Outcome, most: int) -> Listing:
     }
     names = {"median": "Median", "q1": "Q1", "q3": "Q3", "best": "Best", "worst": "Worst"}
     for name, head in names.items() if table["runs"].max() > 1 else [("median", "Value")]:
-        columns[head] = [_value(key, value) for value in table[name]]
+        columns[head] = _values(outcome, key, table[name])
     columns["Hits"] = [f"{row['hits']} of {row['runs']}" for row in rows]
     columns["Time\ns"] = [number(value, 2) for value in table["median_seconds"]]
     title = _head(outcome, key).replace("\n", ", ")
@@ -144,8 +151,7 @@ def verdicts(outcome: Outcome, most: int) -> Listing | None:
     if not len(tests := table_of(outcome, "rank_tests")):
         return None
     columns: dict[str, Any] = {"Setting": [], "Pairs that differ": [], "Kruskal-Wallis p": []}
-    for _, group in tests.groupby(["case", "setting"], sort=False):
-        overall, *pairs = group.to_dict("records")
+    for _, (overall, *pairs) in groupby(tests.to_dict("records"), itemgetter("case", "setting")):
         wins = [f"{row['better']} beats {_loser(row)}" for row in pairs if row["better"]]
         cells = (where(outcome, overall), ", ".join(wins) or "none", p_text(overall["p_value"]))
         for column, text in zip(columns.values(), cells, strict=True):

@@ -46,7 +46,7 @@ def of_the_design(tidy: Tidy, opaque: Collection[str]) -> Iterator[str]:
             yield f'figures: The runs have no number "{name}".{hint}'
     if design.seed != 1 and not design.sample and design.seeds[0] not in (None, design.seed):
         yield "seed has no effect, since seeds is a list and nothing is sampled. Give seeds as a count."
-    if design.compare and len(design.seeds) < _FEWEST_SEEDS and design.seeds != [None]:
+    if numeric and design.compare and len(design.seeds) < _FEWEST_SEEDS and design.seeds != [None]:
         yield f"With {counted(len(design.seeds), 'seed')}, a rank test can show little. Use 10 or more."
     if numeric and not tidy.frame["status"].isin(["failed", "missing", "infeasible"]).any():
         cubes = [tidy.cube(name) for name in numeric if name not in ("seconds", "evaluations")]

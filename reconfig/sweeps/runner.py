@@ -47,8 +47,9 @@ def run_all(study: Study, runs: Sequence[Run], workers: Workers, store: Store | 
         missing = {key: run for key, run in missing.items() if key not in done.reused}
     if not missing:
         return done
-    cores = None if workers.jobs is None and workers.scheduler is None else 1
-    work = Work(study.function, {"jobs": cores} if "jobs" in study.parameters else {}, store is not None)
+    alone = workers.jobs is None and workers.scheduler is None
+    settings = {"jobs": 1} if "jobs" in study.parameters and (not alone or study.needs("jobs")) else {}
+    work = Work(study.function, settings, keep=store is not None)
     answers = _answers(work, missing, workers)
     try:
         with _noting_ctrl_c() as pressed, closing(answers), counting(done.records.__len__, total):

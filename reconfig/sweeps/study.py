@@ -70,10 +70,13 @@ class Study:
             listing = f" It has: {', '.join(sorted(known))}." if known else ""
             hint = f" {_NOT_OPTIONS[name]}" if name in _NOT_OPTIONS else suggest(name, known) or listing
             raise InputError(f'"{name}" is not an option of {self.name} in a sweep.{hint}')
-        for name, parameter in self.parameters.items():
-            if _is_required(parameter) and name not in (*options, "seed", "jobs"):
+        for name in self.parameters:
+            if self.needs(name) and name not in (*options, "seed", "jobs"):
                 where = "cases" if name in ("case", "network") else "options, grid or sample"
                 raise InputError(f"{self.name} needs {name}. Give it in {where}.")
+
+    def needs(self, name: str) -> bool:
+        return _is_required(self.parameters[name])
 
     def is_default(self, name: str, value: Any) -> bool:
         default = self.parameters[name].default if name in self.parameters else _NO_DEFAULT

@@ -16,8 +16,11 @@ from reconfig.sweeps.work import Record
 
 _OF_THE_RUN = ("evaluations", "seconds", "stopped_by")
 _FIXED = {"case", "sample", "seed", "status", "error", *_OF_THE_RUN, "version", "case_hash", "input_hash"}
-# What planners ask for first. Other figures follow in the order of the summary.
-_HEADLINES = ("saifi", "saidi_h", "eens_mwh", "interruption_cost", "loss_kw", "lole_h", "min_damping_pct")
+# What planners ask for first. With none of these, the order of the summary decides.
+_HEADLINES = (
+    *("saifi", "saidi_h", "lole_h", "eens_mwh", "interruption_cost", "loss_kw"),
+    *("probability_unstable", "expected_damping_pct", "min_damping_pct"),
+)
 _MOST_FIGURES = 4
 
 

@@ -71,6 +71,7 @@ def test_rounding_does_not_break_a_tie():
     )
     assert result.tables["rank_tests"]["p_value"].tolist() == [1, 1]
     assert result.tables["solvers"]["hits"].tolist() == [6, 6]
+    assert result.plot().layout.yaxis.range == pytest.approx((0.297, 0.303))
 
 
 def test_sensitivity_of_a_power_law():

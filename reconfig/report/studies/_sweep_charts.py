@@ -129,7 +129,7 @@ def boxes(outcome: Outcome) -> Iterator[Chart]:
         traces = [trace for i, (_, own) in enumerate(groups) for trace in _box(own[own[key].notna()], key, i)]
         across = axis(compared, **_ticks([solver for solver, _ in groups]))
         drawing = figure(
-            traces, xaxis=across, yaxis=axis(titled(key, currency_of(outcome))), showlegend=False, height=300
+            traces, xaxis=across, yaxis=_upward(outcome, key, traces), showlegend=False, height=300
         )
         note = (
             "A dot for each seed. Runs with no figure are not drawn."
@@ -211,6 +211,14 @@ def _ticks(values: list[Any]) -> dict[str, Any]:
     }
 
 
+def _upward(outcome: Outcome, key: str, traces: list[Trace]) -> dict[str, Any]:
+    """Plotly would stretch differences that are only rounding over the whole height."""
+    y = pd.Series([value for trace in traces for value in trace.get("y", ())], dtype=float)
+    flat = y.max() - y.min() < 1e-9 * y.abs().max() and not any("error_y" in trace for trace in traces)
+    level = {"range": sorted([0.99 * y.min(), 1.01 * y.min()])} if flat else {}
+    return axis(titled(key, currency_of(outcome)), **level)
+
+
 def _chart(
     outcome: Outcome,
     name: str,
@@ -223,7 +231,7 @@ def _chart(
     drawing = figure(
         traces,
         xaxis=axis(name, **across),
-        yaxis=axis(titled(key, currency_of(outcome))),
+        yaxis=_upward(outcome, key, traces),
         showlegend=bool(first),
     )
     drawing["layout"]["legend"]["title"] = {
