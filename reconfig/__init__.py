@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from reconfig.api.reconfigure import reconfigure
     from reconfig.api.security import security
     from reconfig.api.simulate import simulate
+    from reconfig.api.sweep import sweep
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
     from reconfig.core.progress import show_progress
@@ -45,6 +46,7 @@ __all__ = [
     "security",
     "show_progress",
     "simulate",
+    "sweep",
     "synthetic",
     "template",
     "tune",
@@ -64,6 +66,7 @@ _HOMES = {
     "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",
+    "sweep": "api.sweep",
     "tune": "api.tune",
 }
 

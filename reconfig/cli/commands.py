@@ -12,6 +12,7 @@ from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.security import security
 from reconfig.cli.simulate import simulate
+from reconfig.cli.sweep import sweep
 from reconfig.cli.tune import tune
 
 app = typer.Typer(
@@ -40,17 +41,6 @@ def _root(
     pass
 
 
-for command in (
-    cases,
-    template,
-    check,
-    convert,
-    evaluate,
-    simulate,
-    place,
-    reconfigure,
-    modes,
-    security,
-    tune,
-):
+_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, sweep)
+for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)
