@@ -35,6 +35,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
         "race": "A load that switching can restore is out until the earlier of two random times, "
         "for switching and for repair.",
     },
+    "second_order": {True: "A fault can do more harm while another is being repaired."},
     "cost_form": {
         "per-fault": "Each interruption is priced at its own duration.",
         "mean-duration": "A load's sustained interruptions are priced at their mean duration.",
@@ -67,7 +68,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
         "flow": "A transfer through a tie counts only as far as voltage and loading allow.",
     },
 }
-_OF_FAULTS = {"durations", "cost_form", "momentary_min", "restoration"}
+_OF_FAULTS = {"durations", "cost_form", "momentary_min", "restoration", "second_order"}
 _OF_FLOW = {"min_vm_pu", "max_vm_pu", "max_loading_pct"}
 
 

@@ -83,6 +83,21 @@ def convergence(outcome: Outcome, key: str | None = None) -> Chart | None:
     return Chart("convergence", "Best answer as the search went on", note, drawing)
 
 
+def running(done: Floats, mean: Floats, error: Floats, across: str, up: str, unit: str) -> Chart:
+    """A sampled figure as the samples came in."""
+    band = {"line": {"width": 0}, "hoverinfo": "skip"}
+    texts = [f"{number(value, 3)} ± {number(se, 2)} {unit}" for value, se in zip(mean, error, strict=True)]
+    traces = [
+        series("", done, np.maximum(mean - 2 * error, 0), [], "lines", **band),
+        series("", done, mean + 2 * error, [], "lines", fill="tonexty", fillcolor="#dbe6f9", **band),
+        series("", done, mean, texts, "lines", line={"color": ACCENT}),
+    ]
+    scale = {"type": "log", "dtick": 1} if done[-1] > 20 * done[0] else {}
+    drawing = figure(traces, xaxis=axis(across, **scale), yaxis=axis(up), showlegend=False, height=280)
+    note = "The band is two standard errors either way."
+    return Chart("convergence", "The estimate as the sample grew", note, drawing)
+
+
 def front(outcome: Outcome, keys: Mapping[str, str], points: list[Trace]) -> Chart | None:
     """The table `front`. The first two of `keys`, as for `described`, are the axes: across, then up."""
     table, currency = table_of(outcome, "front"), currency_of(outcome)

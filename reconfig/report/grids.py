@@ -24,6 +24,13 @@ _NOTES = {
     "best": "The best distinct plans that the search met.",
     "history": "A row for each new best plan.",
     "transfers": "What the power flow lets each tie deliver. Blank: all that it can reach.",
+    "paths": "Each way from the load to a source, through at most one open device.",
+    "cuts": "The faults, and the pairs of faults, that interrupt the load.",
+    "risks": "A row with no load is the system's.",
+    "quantiles": "CVaR is the mean beyond the quantile. A row with no load is the system's.",
+    "distributions": "The chance of a value above From and at most To, and of one above To.",
+    "regulation": "The terms that were applied.",
+    "ranking": "Behind is the gap to the first. Its error is small, because all plans met the same faults.",
     "modes": "One row for each real mode or conjugate pair, numbered from the least damped of its scenario.",
     "participation": "The states that take most part in the least damped modes.",
     "shapes": "Rotor speeds, relative to the one that swings most.",
@@ -49,7 +56,8 @@ _FAULTLESS = {"asai": 1} | dict.fromkeys(
     0,
 )
 # Columns whose small entries matter beside their large ones.
-_WIDE = ("real", "imag", "value", "se", "mean", "mean_se", "sd", "min", "max", "from", "to", "probability")
+_WIDE = {"real", "imag", "value", "se", "mean", "sd", "min", "max", "from", "to", "probability"}
+_WIDE |= {"exceedance", "quantile", "cvar", "limit"}
 _OF_ELEMENTS = ("loads", "feeders", "branches", "devices", "buses")
 
 
@@ -83,8 +91,8 @@ def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
 
 def _tells(key: str, cells: pd.Series) -> bool:
     """Not if it is blank throughout, or is an index that only says that nothing fails."""
-    faultless = _FAULTLESS.get(key.removeprefix("before_").removeprefix("saves_"))
-    return bool((cells.notna() & (cells != faultless)).any())
+    faultless = _FAULTLESS.get(key.removeprefix("before_").removeprefix("saves_").removesuffix("_se"))
+    return bool((cells.notna() & (cells != faultless) & (cells != "")).any())
 
 
 def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
@@ -112,6 +120,8 @@ def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
     decimals = min(decimals, 0 if largest >= 100 else 2) if is_money(key) else decimals
     decimals = min(decimals, 4) if key.endswith("_pu") else decimals
     decimals = (
-        max(decimals, 5) if key in _WIDE and outcome.study in ("modes", "security", "tune") else decimals
+        max(decimals, 5)
+        if key.removesuffix("_se") in _WIDE and outcome.study in ("modes", "security", "tune", "simulate")
+        else decimals
     )
     return column | {"decimals": decimals, "values": values.round(decimals + 3)}  # the rest is for sorting

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
 from reconfig.report.plain import INDEX_LABELS, index_value, money, number
@@ -39,6 +41,31 @@ _LABELS = INDEX_LABELS | {
     "expected_adjustment_gain": ("Expected change of gain", ""),
     "hf_gain": ("High-frequency gain", ""),
     "se": ("Standard error", ""),
+    "fic": ("FIC", "per yr"),
+    "dic_h": ("DIC", "h/yr"),
+    "dmic_h": ("DMIC", "h"),
+    "longest_h": ("Longest (DMIC)", "h"),
+    "cemi": ("CEMI", ""),
+    "celid_s": ("CELID-s", ""),
+    "celid_t": ("CELID-t", ""),
+    "cvar": ("CVaR", ""),
+    "penalty": ("Penalty", "{money}"),
+    "total_penalty": ("Penalty and changes", "{money}"),
+    "dmic_fine": ("DMIC fine", "{money}"),
+    **{
+        key: (key.capitalize(), "{money}")
+        for key in ("bonus", "balance", "compensation", "simulated", "behind")
+    },
+    **{
+        f"{index}_{side}": (f"{index.upper()} {side}", "{money}")
+        for index in ("fic", "dic", "dmic")
+        for side in ("penalty", "bonus")
+    },
+    "simulated_cost": ("Simulated interruption cost", "{money}"),
+    "q1": ("Q1", ""),
+    "q3": ("Q3", ""),
+    "p_value": ("p", ""),
+    "p_holm": ("p, Holm", ""),
 }
 _UNITS = {
     "_per_yr": "per yr",
@@ -56,6 +83,7 @@ _UNITS = {
     "_deg": "degrees",
     "_mvar": "Mvar",
 }
+_OF_A_FIGURE = {"_se": "standard error", "_quantile": "quantile", "_cvar": "CVaR"}
 # The key of the summary behind each value of `minimize`, and its name within a sentence.
 GOALS = {
     "total-cost": ("total_cost", "total cost"),
@@ -63,6 +91,8 @@ GOALS = {
     "saidi": ("saidi_h", "SAIDI"),
     "saifi": ("saifi", "SAIFI"),
     "eens": ("eens_mwh", "EENS"),
+    "penalty": ("penalty", "expected penalty"),
+    "total-penalty": ("total_penalty", "penalty plus cost of changes"),
     "losses": ("loss_kw", "losses"),
     "operations": ("operations", "the number of switching operations"),
 }
@@ -75,13 +105,16 @@ def goal(minimize: str | None) -> tuple[str, str]:
 
 def label(key: str, currency: str = "") -> tuple[str, str]:
     """The name and unit of a key. One that is not listed is spelled out, with the unit of its suffix."""
+    if key.startswith(("scale.", "set.", "option.")):  # an axis of a sweep
+        return key, ""
     for prefix, pattern in (("before_", "{} before"), ("saves_", "{} saved")):
         if key.startswith(prefix):
             name, unit = label(key.removeprefix(prefix), currency)
             return pattern.format(name), unit
-    if key.endswith("_se"):
-        name, unit = label(key.removesuffix("_se"), currency)
-        return f"{name}, standard error", unit
+    for suffix, words in _OF_A_FIGURE.items():
+        if key.endswith(suffix):
+            name, unit = label(key.removesuffix(suffix), currency)
+            return f"{name}, {words}", unit
     if key in _LABELS:
         name, unit = _LABELS[key]
         return name, unit.format(money=f"{currency}/yr" if currency else "a year", price=currency)
@@ -95,7 +128,8 @@ def titled(key: str, currency: str = "") -> str:
 
 
 def is_money(key: str) -> bool:
-    return key.endswith("cost") or key in ("price", "budget", "saving_per_yr")
+    key = key.removesuffix("_se").removesuffix("_quantile").removesuffix("_cvar")
+    return key.endswith("cost") or _LABELS.get(key, ("", ""))[1] in ("{money}", "{price}")
 
 
 def shown(key: str, value: Any) -> str:
@@ -111,6 +145,17 @@ def shown(key: str, value: Any) -> str:
     if is_money(key) or isinstance(value, int) or key == "customers":
         return money(value)
     return number(value, 5) if key in ("loss_kw", "objective", "bound") else index_value(key, value)
+
+
+def estimate(figures: Mapping[str, Any], key: str, scale: float = 1.0) -> str:
+    """With its standard error, if it was sampled."""
+    value, error = figures.get(key), figures.get(f"{key}_se")
+    if value is None or math.isnan(value):
+        return "-"
+    if not error or math.isnan(error):
+        return money(value) if is_money(key) else number(scale * value, 4)
+    margin = number(scale * error, 2)
+    return f"{scale * value:,.{len(margin.partition('.')[2])}f} ± {margin}"
 
 
 def quantity(key: str, value: float | None, currency: str = "") -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.outcome import Outcome
-from reconfig.report.labels import label
+from reconfig.report.labels import estimate, label
 from reconfig.report.parts import Listing, table_of
 from reconfig.report.plain import counted, number
 
@@ -31,17 +31,6 @@ _MOST_ROWS = 12
 
 def percent(value: float | None, decimals: int = 2) -> str:
     return "-" if value is None or math.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}"
-
-
-def estimate(summary: Mapping[str, Any], key: str, scale: float = 1.0) -> str:
-    """With its standard error, if it was sampled."""
-    value, error = summary.get(key), summary.get(f"{key}_se")
-    if value is None:
-        return "-"
-    if not error:
-        return number(scale * value, 4)
-    shown = number(scale * error, 2)
-    return f"{scale * value:,.{len(shown.partition('.')[2])}f} ± {shown}"
 
 
 def mode_name(mode: pd.Series) -> str:

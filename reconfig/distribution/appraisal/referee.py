@@ -116,6 +116,7 @@ def appraised(
     if steering:
         outcome = _as_simulated(outcome, judge, network, panel)
         run |= {"stopped_by": rounds[-1][0].run["stopped_by"], "rounds": len(rounds), "model_objective": None}
+        run["solver"] = f"{outcome.run['solver']}+simulation"
         options |= {key: getattr(request, key) for key in ("time_limit", "evaluations")}
     options |= {"regulation": sorted(set(regulation["scheme"])) or None, "years": judge.years, "keep": keep}
     return replace(
@@ -230,6 +231,8 @@ def _as_simulated(outcome: Outcome, judge: Judge, network: Network, panel: _Pane
     summary = {**outcome.summary, "bound": None, "gap": None}
     if panel.entries:
         summary |= {"objective": panel.winner.value, "objective_se": summary["penalty_se"]}
+        if outcome.options["minimize"] == "total-penalty":
+            summary["total_penalty"], today["total_penalty"] = panel.winner.value, today["penalty"]
         summary |= dict.fromkeys(summary.keys() & {"q_pct"})
     return replace(
         outcome,

@@ -121,7 +121,7 @@ def _answer(
     jobs: int | None,
     before: Outcome,
 ) -> tuple[Outcome, dict[str, Any], dict[str, pd.DataFrame], list[str]]:
-    choices, network, indices = problem.choices, problem.choices.network, _Indices(problem, plan)
+    choices, network, indices = problem.choices, problem.choices.network, _Indices(problem, plan, conventions)
     changes = list_changes(choices, found.plan)
     ids = _names(problem, changes)
     order, unsound = switching_order(problem.switching, plan[problem.count :].astype(np.int8))
@@ -151,9 +151,9 @@ def _answer(
 class _Indices:
     """All the indices of plans, where the search scored only those that it needed."""
 
-    def __init__(self, problem: Joint, plan: Ints) -> None:
+    def __init__(self, problem: Joint, plan: Ints, conventions: Conventions) -> None:
         self._problem, self._state = problem, problem.states(plan[None])[0]
-        self._scoring = problem.scoring_for([{name: 1.0} for name in INDICES])
+        self._scoring = problem.scoring_for([{name: 1.0} for name in conventions.indices])
 
     def without(self, changes: Sequence[Any]) -> Floats:
         """How much each index would rise without each change. A new open point cannot be left out."""
@@ -174,7 +174,7 @@ class _Indices:
         plans, scores = np.array([plan for plan, _ in found]), np.array([score for _, score in found])
         table = pd.DataFrame({"objective": scores[:, OBJECTIVE], "price": scores[:, PRICE].round(6) + 0.0})
         table["changes"], table["operations"] = scores[:, [COUNT, OPERATIONS]].round().astype(np.int64).T
-        table[list(INDICES)] = np.maximum(self._scoring.score(problem.states(plans))[:, :OPERATIONS], 0)
+        table[list(INDICES)] = np.maximum(self._scoring.score(problem.states(plans))[:, : len(INDICES)], 0)
         names = dict(enumerate(topology.network._tables["devices"]["id"]))
         texts = []
         for bought, is_open in zip(

@@ -25,12 +25,17 @@ class Indices:
     """All the indices of plans, where the search scored only those that it needed."""
 
     def __init__(self, problem: Placement, conventions: Conventions, jobs: int | None) -> None:
-        channels = build_channels(problem.choices.network, conventions)
-        self._problem, self._to_indices = problem, np.column_stack([channels.of(name) for name in INDICES])
+        channels = build_channels(problem.choices.network, conventions, conventions.indices)
+        self._problem, self._to_indices = (
+            problem,
+            np.column_stack([channels.of(name) for name in conventions.indices]),
+        )
         self._evaluator = Evaluator(problem.choices.layout, problem.choices.models, channels, jobs)
 
     def of(self, plans: Ints) -> Floats:
-        return np.maximum(self._evaluator.score(self._problem.slots(plans)) @ self._to_indices, 0)
+        return np.maximum(self._evaluator.score(self._problem.slots(plans)) @ self._to_indices, 0)[
+            :, : len(INDICES)
+        ]
 
     def without(self, plan: Ints, changes: list[Change]) -> Floats:
         """How much each index would rise without each change."""
@@ -40,7 +45,9 @@ class Indices:
             self._evaluator.score_changes(slots, choices.slot[genes], choices.model[genes, 0])
             @ self._to_indices
         )
-        return np.where(abs(rise) > 1e-12 * (1 + self.of(plan[None])), rise, 0.0)
+        return np.where(
+            abs(rise) > 1e-12 * (1 + self._evaluator.score(slots[None]) @ self._to_indices), rise, 0.0
+        )
 
 
 def _payback_yr(price: float, net_saving_per_yr: float) -> float:
@@ -74,13 +81,16 @@ def change_table(choices: Choices, request: Request, saves: Floats, changes: lis
     rows = []
     for change, saved in zip(changes, saves, strict=True):
         origin = choices.place_of(change.genes[1]) if change.action == "move" else (None, None)
-        payback_yr = _payback_yr(change.offer.price, saved[-1] - change.offer.upkeep_per_yr)
+        payback_yr = _payback_yr(
+            change.offer.price, saved[INDICES.index("interruption_cost")] - change.offer.upkeep_per_yr
+        )
         rows.append((*change[:5], *origin, change.offer.price, change.offer.annual_cost, *saved, payback_yr))
     columns = [*Change._fields[:5], "old_branch", "old_bus", "price", "annual_cost"]
-    table = pd.DataFrame(rows, columns=[*columns, *(f"saves_{name}" for name in INDICES), "payback_yr"])
     index = OBJECTIVES[request.minimize]
+    saved_names = (f"saves_{name}" for name in dict.fromkeys((*INDICES, index)))
+    table = pd.DataFrame(rows, columns=[*columns, *saved_names, "payback_yr"])
     return table.sort_values(
-        f"saves_{index if index in INDICES else 'eens_mwh'}",
+        f"saves_{index}",
         ascending=False,
         kind="stable",
         ignore_index=True,

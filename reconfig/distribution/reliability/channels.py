@@ -54,6 +54,10 @@ class Conventions:
         return priced
 
     @property
+    def indices(self) -> tuple[str, ...]:
+        return (*INDICES, "penalty") if self.penalty else INDICES
+
+    @property
     def threshold_h(self) -> float:
         return self.momentary_min / 60 * (1 + 1e-6)  # so that 0.08333334 h is 5 minutes
 

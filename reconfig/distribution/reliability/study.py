@@ -43,7 +43,7 @@ def evaluate_network(
     started_s = study_clock_s()
     models, device_model = device_models(network)
     layout = build_layout(network, models, device_model, transfer_mw=transfer_mw)
-    channels = build_channels(network, conventions, (*INDICES, "penalty"))
+    channels = build_channels(network, conventions, conventions.indices)
     evaluator = Evaluator(layout, models, channels, linear=linear)
 
     def totals(evaluator: Evaluator) -> tuple[Floats, Floats]:

@@ -17,7 +17,7 @@ from reconfig.distribution.simulation.setup import SYSTEM_BINS, Setup
 from reconfig.distribution.simulation.simulator import Totals
 
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
-_MOST_CLASSES, _LOADS_AT_A_TIME = 40, 2_000
+_LOADS_AT_A_TIME = 2_000
 _PAID = {
     "dmic": {m.DMIC_FINE},
     "pbr": {m.FIC_PENALTY, m.DIC_PENALTY, m.DMIC_PENALTY, *range(m.FIC_BONUS, m.PENALTY), m.BONUS, m.BALANCE},
@@ -130,7 +130,7 @@ class Figures:
         found = []
         for ids, name, spread in self._spreads(rows):
             for row, load in enumerate(ids):
-                low, high, counts = spread.classes(row, _MOST_CLASSES)
+                low, high, counts = spread.classes(row)
                 samples = spread.samples[row]
                 columns = {"load": np.full(len(low), load, object), "index": np.full(len(low), name, object)}
                 columns |= {"from": low, "to": high} | _twins("probability", mean_of(counts, counts, samples))

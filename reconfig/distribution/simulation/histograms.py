@@ -14,6 +14,8 @@ from reconfig.core.arrays import Floats
 from reconfig.core.compiled import step
 
 _MANTISSA_BITS, _BIAS = 52, 1023
+_FEW_CLASSES = 40
+_BEYOND = np.append(np.linspace(0.95, 0.15, 17), np.geomspace(0.1, 1e-6, 26))
 
 
 class Bins(NamedTuple):
@@ -65,26 +67,19 @@ class Spread:
         value = self.means[at] + self._half[at] * (1 - 2 * above)
         return value.round() if self._whole else value
 
-    def classes(self, row: int, most: int) -> tuple[Floats, Floats, Floats]:
-        """The lower and upper edges and the counts of about so many classes. Empty ones are left out."""
-        counts, edges = self.counts[row, 1:], self._edges
-        used = np.flatnonzero(counts)
-        low, high = edges[used], edges[used + 1]
-        high = np.where(np.isinf(high), np.nan, np.floor(high) if self._whole else high)
-        if self._whole:  # a bin that holds one whole number is that number
-            low = np.where(np.floor(low) + 1 == high, high, np.floor(low))
-        first = np.arange(len(used))
-        if len(used) > most:  # by powers of two, which keeps round values on the edges
-            width = 1 << int(np.ceil(np.log2((used[-1] - used[0] + 1) / most)))
-            first = np.flatnonzero(np.diff(used // width, prepend=-1))
-            last = np.append(first[1:], len(used)) - 1
-            low = np.where(
-                first == last, low[first], np.floor(edges[used[first]]) if self._whole else low[first]
-            )
-            high = high[last]
-        found = np.array([low, high, np.add.reduceat(counts[used], first)]) if len(used) else np.zeros((3, 0))
-        low, high, counts = np.insert(found, 0, [0, 0, self.counts[row, 0]], axis=1)
-        return low[counts > 0], high[counts > 0], counts[counts > 0]
+    def classes(self, row: int) -> tuple[Floats, Floats, Floats]:
+        """The lower and upper edges and the counts of some tens of classes. Empty ones are left out."""
+        used = np.flatnonzero(self.counts[row])
+        counts, edges = self.counts[row, used], np.append(0, self._edges)
+        last = np.arange(len(used))
+        if len(used) > _FEW_CLASSES:  # of like probability, and finer in the tail
+            ends = np.searchsorted(np.cumsum(counts), (1 - _BEYOND) * counts.sum())
+            last = np.union1d(ends, [0, len(used) - 1])
+        low, high = edges[used[np.append(0, last + 1)[:-1]]], edges[used[last] + 1]
+        if self._whole:  # a class that holds one whole number is that number
+            low, high = np.floor(low), np.floor(high)
+            low = np.where(low + 1 == high, high, low)
+        return low, np.where(np.isinf(high), np.nan, high), np.diff(np.cumsum(counts)[last], prepend=0)
 
     def tail(self, level: float) -> dict[str, Floats]:
         """The quantile, and the mean of the worst 1 - `level` of the sample. Blank if that holds none."""

@@ -146,8 +146,11 @@ class Simulator:
         """`see_years` gets each stretch's first year and the system's [year, metric], less a quiet year's."""
         totals, setup, oracle = self.empty_totals(), self.setup, Oracle(self.board)
         indices, risks = np.array(list(setup.indices.values())), risk_arrays(setup.system_risks)
+        longest = max(length for _, length in block)
+        books = np.empty((longest, setup.metrics)), np.empty((longest, len(totals.feeders)))
         for first, length in block:
-            by_year, by_feeder = np.zeros((length, setup.metrics)), np.zeros((length, len(totals.feeders)))
+            by_year, by_feeder = (book[:length] for book in books)
+            by_year[:], by_feeder[:] = 0.0, 0.0
             self._stretch(
                 first, oracle, totals.loads, by_year, by_feeder.reshape(length, -1, len(m.FEEDER_METRICS))
             )

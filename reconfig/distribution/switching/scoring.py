@@ -13,7 +13,7 @@ from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.distribution.flow import sweep
 from reconfig.distribution.flow.circuit import Circuit
 from reconfig.distribution.flow.scorer import FlowScorer, Limits
-from reconfig.distribution.reliability.channels import INDICES, Conventions, build_channels
+from reconfig.distribution.reliability.channels import Conventions, build_channels
 from reconfig.distribution.reliability.devices import Models
 from reconfig.distribution.reliability.reshaping import DEAD_TIE, ReliabilityScorer
 from reconfig.distribution.switching.topology import Topology
@@ -40,7 +40,7 @@ class Scoring:
         network, slots = topology.network, topology.slots
         self.today: Ints = np.where(slots.is_open, ~slots.model, slots.model)
         self.reliability = self.flow = None
-        if wanted := [name for name in (*INDICES, "penalty") if any(name in goal for goal in goals)]:
+        if wanted := [name for name in conventions.indices if any(name in goal for goal in goals)]:
             channels = build_channels(network, conventions, wanted)
             switches = np.isin(np.arange(len(slots.model)), topology.slot)
             self.reliability = ReliabilityScorer(network, slots, switches, models, channels, jobs)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from reconfig.core.outcome import Outcome
-from reconfig.report import charts
+from reconfig.report import charts, risks
 from reconfig.report.diagram.draw import diagram
 from reconfig.report.labels import goal, label, quantity, shown
 from reconfig.report.parts import Card, Chart, Listing, Section, currency_of, numbers, table_of
@@ -23,6 +23,7 @@ _MEANINGS = {
     "interruption_cost": "What interruptions cost the customers",
     "annual_cost": "Price spread over the devices' life, plus upkeep",
     "total_cost": "Interruptions and changes together",
+    "penalty": "What the regulation makes the utility pay, by simulation",
     "loss_kw": "Power lost in the branches",
     "loss_mwh": "The same over a year",
     "vmin_pu": "At any bus",
@@ -139,6 +140,10 @@ def comparison(outcome: Outcome) -> Section:
     return Section("Before and after", spreads(outcome), [indices(outcome)])
 
 
+def simulated(outcome: Outcome) -> Section:
+    return Section("Simulated plans", listings=[one for one in [risks.ranking(outcome)] if one.rows])
+
+
 def more_rows(count: int, table: str) -> str:
     return f"The table “{table}” below has the other {count - MOST_LISTED:,}." if count > MOST_LISTED else ""
 
@@ -164,8 +169,9 @@ def switching(outcome: Outcome, prefix: str = "") -> list[Listing]:
 
 
 def assumptions(outcome: Outcome) -> list[str]:
+    at_a_time = "one or two faults" if outcome.options.get("second_order") else "one fault"
     faults = [
-        "Indices are long-run yearly means, taken one fault at a time and at mean load.",
+        f"Indices are long-run yearly means, taken {at_a_time} at a time and at mean load.",
         "Protection always operates, and is taken to be coordinated.",
     ]
     flow = _FLOWS.get(outcome.run.get("flow", ""))

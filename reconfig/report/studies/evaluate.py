@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from reconfig.core.outcome import Outcome
+from reconfig.report import cuts
 from reconfig.report.charts import largest
 from reconfig.report.labels import quantity
 from reconfig.report.parts import Part, Section, table_of
@@ -30,6 +31,7 @@ def part(outcome: Outcome) -> Part:
         largest(outcome, "feeders", "feeders", "saidi_h", "Feeders with the highest SAIDI"),
         largest(outcome, "losses", "branches", "loss_kw", "Branches that lose most"),
     ]
+    explained = [one for load in outcome.options.get("explain") or () for one in cuts.causes(outcome, load)]
     indices = [_feeder.indices(outcome)]
     return Part(
         "Feeder evaluation",
@@ -40,6 +42,7 @@ def part(outcome: Outcome) -> Part:
             _feeder.network(outcome),
             Section("Figures", _feeder.spreads(outcome), indices if indices[0].rows else []),
             Section("Weak points", causes),
+            Section("Paths and cuts", listings=[one for one in explained if one.rows]),
         ],
         assumptions=_feeder.assumptions(outcome),
     )

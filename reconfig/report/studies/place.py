@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.outcome import Outcome
-from reconfig.report import charts
+from reconfig.report import charts, risks
 from reconfig.report.figures import ACCENT, FADED, axis, figure
 from reconfig.report.labels import goal, label, quantity, shown, titled
 from reconfig.report.parts import Chart, Listing, Part, Section, currency_of, numbers, table_of
@@ -34,6 +34,7 @@ def part(outcome: Outcome) -> Part:
         [
             _feeder.network(outcome),
             _feeder.comparison(outcome),
+            _feeder.simulated(outcome),
             Section("What a budget buys", [_curve(outcome, key), front]),
             Section("Convergence", [charts.convergence(outcome)]),
         ],
@@ -61,6 +62,8 @@ def _payback(outcome: Outcome) -> str:
     summary, currency = outcome.summary, currency_of(outcome)
     if not summary["changes"]:
         return ""
+    if outcome.options["minimize"].endswith("penalty"):
+        return risks.penalty_saved(outcome)
     price, saving = (quantity(key, abs(summary[key]), currency) for key in ("price", "saving_per_yr"))
     gain = f"{'lowers' if summary['saving_per_yr'] >= 0 else 'raises'} the cost of interruptions by {saving}"
     years = summary["payback_yr"]
@@ -70,6 +73,8 @@ def _payback(outcome: Outcome) -> str:
 
 def _changes(outcome: Outcome, changes: pd.DataFrame, key: str) -> list[Listing]:
     saves = list(dict.fromkeys(["interruption_cost", "saidi_h" if key.endswith("cost") else key]))
+    fined = key.endswith("penalty")  # payback, which is from the customers' cost, would then mislead
+    saves = ["penalty", "saidi_h"] if fined else saves
     rows = [
         [
             str(place + 1),
@@ -91,6 +96,7 @@ def _changes(outcome: Outcome, changes: pd.DataFrame, key: str) -> list[Listing]
     figures = [label(name, currency_of(outcome)) for name in ("price", *(f"saves_{name}" for name in saves))]
     figures[1] = ("Saves", figures[1][1])
     header = ["", "Change", "Branch", "At bus", *("\n".join(words) for words in figures), "Payback\nyr"]
+    header, rows = (header[:-1], [row[:-1] for row in rows]) if fined else (header, rows)
     note = "Each saving is what would be lost without that one change, so they do not add up. " * (
         len(rows) > 1
     )

@@ -27,6 +27,7 @@ def part(outcome: Outcome) -> Part:
         [
             _feeder.network(outcome),
             _feeder.comparison(outcome),
+            _feeder.simulated(outcome),
             Section("Trade-offs", [_front(outcome, key)]),
             Section("Convergence", [charts.convergence(outcome)]),
         ],

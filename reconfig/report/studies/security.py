@@ -6,8 +6,9 @@ import numpy as np
 
 from reconfig.core.outcome import Outcome
 from reconfig.report import swings
-from reconfig.report.charts import series
+from reconfig.report.charts import running
 from reconfig.report.figures import ACCENT, FADED, axis, figure
+from reconfig.report.labels import estimate
 from reconfig.report.parts import Card, Chart, Part, Section, numbers, table_of
 from reconfig.report.plain import number
 from reconfig.report.studies import _swings
@@ -55,7 +56,7 @@ def part(outcome: Outcome) -> Part:
 
 
 def _card(outcome: Outcome, name: str, key: str, scale: float) -> Card:
-    value, _, error = swings.estimate(outcome.summary, key, scale).partition(" ± ")
+    value, _, error = estimate(outcome.summary, key, scale).partition(" ± ")
     return Card(name, value, "%", f"standard error {error}" * bool(error))
 
 
@@ -119,18 +120,4 @@ def _running(outcome: Outcome) -> Chart | None:
         100 * numbers(table, "mean"),
         100 * numbers(table, "mean_se"),
     )
-    band = {"line": {"width": 0}, "hoverinfo": "skip"}
-    texts = [f"{number(value, 3)} ± {number(se, 2)} %" for value, se in zip(mean, error, strict=True)]
-    traces = [
-        series("", draws, np.maximum(mean - 2 * error, 0), [], "lines", **band),
-        series("", draws, mean + 2 * error, [], "lines", fill="tonexty", fillcolor="#dbe6f9", **band),
-        series("", draws, mean, texts, "lines", line={"color": ACCENT}),
-    ]
-    across = axis("Draws in each scenario", type="log", dtick=1)
-    drawing = figure(traces, xaxis=across, yaxis=axis("Unstable, %"), showlegend=False, height=280)
-    return Chart(
-        "convergence",
-        "The estimate as the draws went on",
-        "The band is two standard errors either way.",
-        drawing,
-    )
+    return running(draws, mean, error, "Draws in each scenario", "Unstable, %", "%")

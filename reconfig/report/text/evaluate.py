@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from reconfig.core.outcome import Outcome
+from reconfig.report.cuts import causes
 from reconfig.report.labels import label, shown
 from reconfig.report.plain import INDEX_LABELS, counted, index_value, number, table
 from reconfig.report.text.parts import (
     FLOW_FIGURES,
+    listed,
     rest,
 )
 
@@ -45,4 +47,9 @@ def sections(outcome: Outcome) -> list[list[str]]:
             "Longest without supply", "loads", "Load", per_load, ["Interruptions", "Hours", *header[2:]], 5
         ),
         ranked("Branches that add most to SAIDI", "branches", "Branch", names, header, 5),
+        *(
+            part
+            for load in outcome.options.get("explain") or ()
+            for part in map(listed, causes(outcome, load))
+        ),
     ]

@@ -56,6 +56,7 @@ def comparison(outcome: Outcome, *more: tuple[str, float | None, float | None]) 
         names = []
     if "switching" in outcome.tables:
         names += [name for name in FLOW_FIGURES if after[name] is not None]
+    names += ["penalty"] * ("penalty" in after)
     rows = [["", "Before", "After", "Change", ""]]
     for key, old, new in [*((name, before[name], after[name]) for name in names), *more]:
         change = (

@@ -7,12 +7,14 @@ import textwrap
 import pandas as pd
 
 from reconfig.core.outcome import Outcome
+from reconfig.report import risks
 from reconfig.report.labels import goal
 from reconfig.report.plain import counted, index_value, money, number, table
 from reconfig.report.proof import no_change
 from reconfig.report.text.parts import (
     MOST_ROWS,
     comparison,
+    listed,
     proof,
     rest,
     sample,
@@ -27,7 +29,7 @@ def sections(outcome: Outcome) -> list[list[str]]:
     )
     if outcome.status == "infeasible":
         return [[f"{title}: nothing feasible", outcome.warnings[0]]]
-    unbounded = summary["gap"] is None and not options["reconfigure"]
+    unbounded = summary["gap"] is None and not options["reconfigure"] and not index.endswith("penalty")
     costs = [
         ("annual_cost", 0.0, summary["annual_cost"]),
         ("total_cost", outcome.before["interruption_cost"], summary["total_cost"]),
@@ -40,7 +42,7 @@ def sections(outcome: Outcome) -> list[list[str]]:
         _payback(outcome),
         _curve(outcome, index),
         _plans(outcome, index, "front", "Objective against price"),
-        _plans(outcome, index, "best", "The best plans found"),
+        listed(risks.ranking(outcome)) or _plans(outcome, index, "best", "The best plans found"),
     ]
 
 
@@ -50,9 +52,20 @@ def _changes(outcome: Outcome) -> list[str]:
         return [
             "Nothing has to be bought." if outcome.summary.get("operations") else f"{no_change(outcome)}."
         ]
+    fined = "saves_penalty" in changes  # payback, which is from the customers' cost, would then mislead
     rows = [
         ["", "", "", "", "Saves", "", "", "", "Payback"],
-        ["Change", "Branch", "At bus", "Price", "cost/yr", "SAIDI h", "SAIFI", "MWh/yr", "yr"],
+        [
+            "Change",
+            "Branch",
+            "At bus",
+            "Price",
+            "penalty/yr" if fined else "cost/yr",
+            "SAIDI h",
+            "SAIFI",
+            "MWh/yr",
+            "yr",
+        ],
     ]
     for row in changes.head(MOST_ROWS).itertuples():
         what = {
@@ -67,7 +80,7 @@ def _changes(outcome: Outcome) -> list[str]:
                 row.branch,
                 row.bus,
                 money(row.price),
-                money(row.saves_interruption_cost),
+                money(row.saves_penalty if fined else row.saves_interruption_cost),
                 *saves,
                 "never"
                 if pd.isna(row.payback_yr) and pd.notna(row.saves_saifi)
@@ -80,13 +93,19 @@ def _changes(outcome: Outcome) -> list[str]:
     options = outcome.options
     if (changes["kind"] == "fuse").any() and not options["fuses_anywhere"]:
         note.append(f"  Fuses go only on laterals with at most {options['max_fuse_mw']:g} MW of peak load.")
-    return table(rows, "<<<>>>>>>") + rest(changes, MOST_ROWS, "changes") + note
+    return (
+        table([row[: 9 - fined] for row in rows], "<<<>>>>>>"[: 9 - fined])
+        + rest(changes, MOST_ROWS, "changes")
+        + note
+    )
 
 
 def _payback(outcome: Outcome) -> list[str]:
     summary = outcome.summary
     if not summary["changes"]:
         return []
+    if outcome.options["minimize"].endswith("penalty"):
+        return [risks.penalty_saved(outcome)]
     price = f"{money(summary['price'])} {outcome.run['currency']}".strip()
     payback = (
         "never pays back"
@@ -123,8 +142,8 @@ def _plans(outcome: Outcome, index: str, name: str, title: str) -> list[str]:
     if name not in outcome.tables:
         return []
     plans, rows = outcome.tables[name], [["Price", "Changes", "Objective", "SAIDI h", "SAIFI", "Plan"]]
-    listed = sample(plans, name)
-    for row in listed.itertuples():
+    some = sample(plans, name)
+    for row in some.itertuples():
         figures = [index_value(index, row.objective), number(row.saidi_h), number(row.saifi)]
         rows.append(
             [
@@ -134,4 +153,4 @@ def _plans(outcome: Outcome, index: str, name: str, title: str) -> list[str]:
                 textwrap.shorten(row.plan, 70, placeholder=" ..."),
             ]
         )
-    return [title, *table(rows, ">>>>><"), *rest(plans, len(listed), name)]
+    return [title, *table(rows, ">>>>><"), *rest(plans, len(some), name)]

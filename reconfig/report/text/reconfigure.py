@@ -8,9 +8,11 @@ import pandas as pd
 
 from reconfig.core.errors import some
 from reconfig.core.outcome import Outcome
+from reconfig.report import risks
 from reconfig.report.labels import goal, shown, titled
 from reconfig.report.plain import table
 from reconfig.report.proof import no_change
+from reconfig.report.text import parts
 from reconfig.report.text.parts import (
     comparison,
     proof,
@@ -36,7 +38,10 @@ def sections(outcome: Outcome) -> list[list[str]]:
         [f"Open afterward: {some(opened, 30)}"] * bool(summary["operations"]),
         comparison(outcome, *blend),
         _states(outcome, "front", "The front", key),
-        _states(outcome, "best", "The next best found", key) if "front" not in outcome.tables else [],
+        parts.listed(risks.ranking(outcome)),
+        _states(outcome, "best", "The next best found", key)
+        if {"front", "ranking"}.isdisjoint(outcome.tables)
+        else [],
     ]
 
 
