@@ -69,9 +69,11 @@ def outage_h(switched_h: float, repair_h: float, race: bool) -> float:
 
 @step
 def value_at(curves: Curves, curve: int, duration_h: float) -> float:
-    pieces, i = curves.pieces, curves.start[curve]
-    while duration_h > pieces[i, 0]:
-        i += 1
+    pieces, i = curves.pieces, np.uint64(curves.start[curve])
+    for piece in range(
+        i, np.uint64(curves.start[curve + 1] - 1)
+    ):  # a search would mispredict random durations
+        i += np.uint64(duration_h > pieces[piece, 0])
     return pieces[i, 1] + duration_h * (pieces[i, 2] + duration_h * pieces[i, 3])
 
 
