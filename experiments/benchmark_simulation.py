@@ -76,8 +76,9 @@ def scaling() -> None:
             "Two Dask workers": {"scheduler": dask.address},
         }
         years_a_second("rbts-bus2", 1_000_000, scheduler=dask.address)
+        years_a_second("rbts-bus2", 100)
         rates = np.array(
-            [[years_a_second("rbts-bus2", 15_000_000, **way) for way in ways.values()] for _ in range(5)]
+            [[years_a_second("rbts-bus2", 20_000_000, **way) for way in ways.values()] for _ in range(5)]
         )
     for label, rate, ratio in zip(
         ways, np.median(rates, axis=0), np.median(rates / rates[:, :1], axis=0), strict=True

@@ -66,6 +66,9 @@ class Agenda(NamedTuple):
             np.zeros(3, np.int64),
         )
 
+    def is_done(self, until_h: float) -> bool:
+        return bool(self.counts[2] and self.due_h[0] >= until_h)
+
 
 class Hits(NamedTuple):
     """Events in the order of time."""

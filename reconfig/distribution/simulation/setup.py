@@ -100,9 +100,7 @@ class Setup:
         They grow, so that a short study stops soon. They do not depend on the rates or the devices, so that
         two variants of a network meet the same faults.
         """
-        longest = int(
-            np.clip(min(400_000 / len(self.mw), 1e6 / (self.climate.storms_per_yr + 1)), 50, 20_000)
-        )
+        longest = int(np.clip(min(1.2e6 / len(self.mw), 1e6 / (self.climate.storms_per_yr + 1)), 50, 50_000))
         done = 0
         while done < years:
             length = min(max(done // 4, 1_000), longest, years - done)

@@ -26,7 +26,7 @@ from reconfig.distribution.simulation.tally import Sums, fold_years, new_states,
 
 Block = tuple[tuple[int, int], ...]  # the first year and the length of each stretch
 
-_FEW_HITS, _MANY_HITS, _MOST_OUTAGES, _MOST_OUT = 16_384, 262_144, 2_000_000, 4_096
+_FEW_HITS, _MANY_HITS, _MOST_OUTAGES, _MOST_OUT = 40_000, 262_144, 2_000_000, 4_096
 _BLOCK_WORK = 5e6  # about a third of a second
 
 
@@ -177,12 +177,10 @@ class Simulator:
         agenda, hits = self._agenda(seed), Hits.sized(room)
         questions = Questions._make([*np.zeros((3, room), np.int64), np.zeros(room, np.uint64)])
         books = (self._loads, rules, setup.terms, new_states(len(setup.mw), setup.terms is not None), sums)
-        while True:
+        while not agenda.is_done(until_h):
             count, asked = advance(
                 *world, board.conditions, board.doubts, self._near, until_h, agenda, hits, questions
             )
-            if not count:
-                break
             answers = oracle.ask(Questions._make(column[:asked] for column in questions))
             tally(outages_of(hits, count, board.singles, answers, self._timing), *books, by_year, by_feeder)
         # A last outage of every load, long after the end, closes what is still open.
