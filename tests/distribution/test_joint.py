@@ -81,6 +81,7 @@ def test_exhaustive_search_against_editing_the_case_and_the_twin(seed):
 
 @settings(max_examples=6)
 @given(seeds)
+@pytest.mark.slow
 def test_the_heuristics_equal_exhaustive_search(seed):
     rng = random.Random(seed)
     case = random_switching(seed, rng.randint(5, 8), 6, density=0.25)

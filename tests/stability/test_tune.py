@@ -84,6 +84,7 @@ def test_settings_found_by_another_implementation_score_as_they_did_there():
 @pytest.mark.parametrize(
     ("case", "before", "least"), [("five-bus-tuning", -11.76, 8.9), ("new-england-static", -6.31, 8.0)]
 )
+@pytest.mark.slow
 def test_the_default_search_reaches_the_known_damping_and_its_case_confirms_it(case, before, least, tmp_path):
     result = reconfig.tune(case)
     assert (result.status, result.summary["gap"]) == ("best_found", None)

@@ -21,7 +21,7 @@ from reconfig.distribution.evaluation import Chooser
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability.channels import Conventions
 from reconfig.distribution.risk_schema import Regulation
-from reconfig.distribution.simulation.request import regulation_rows
+from reconfig.distribution.simulation.request import is_given, regulation_rows
 from reconfig.distribution.simulation.study import model_warnings, terms_table
 from reconfig.search.tables import with_ranks
 
@@ -86,7 +86,7 @@ def appraised(
     steering, started_s = request.minimize.endswith("penalty"), study_clock_s()
     options: dict[str, Any] = {"rank_by": appraisal.rank_by, "regulation": None, "years": None}
     if not steering and appraisal.rank_by is None:
-        if appraisal.regulation is not None or appraisal.years is not None:
+        if is_given(appraisal.regulation) or appraisal.years is not None:
             raise InputError(
                 "regulation and years apply to simulated plans. Add --rank-by, or minimize the penalty."
             )

@@ -127,12 +127,17 @@ def risk_settings(network: Network, given: Mapping[str, Any], race: bool) -> dic
     return settings
 
 
+def is_given(regulation: Regulation) -> bool:
+    """The command line passes an empty list for an option that is left out."""
+    return len(_several(regulation)) > 0
+
+
 def regulation_rows(network: Network, given: Regulation) -> pd.DataFrame:
     """The case's table, or else the schemes given. A bare name keeps the case's own rows for that scheme."""
     own, rows = network._tables["regulation"][REGULATION.column_names], list[dict[str, Any]]()
-    if given is None:
+    if not (schemes := given.to_dict("records") if isinstance(given, pd.DataFrame) else _several(given)):
         return own
-    for one in given.to_dict("records") if isinstance(given, pd.DataFrame) else _several(given):
+    for one in schemes:
         row = dict(one) if isinstance(one, Mapping) else _row_of(str(one))
         for name in (name for name in row if name not in REGULATION.column_names):
             cure = (

@@ -83,6 +83,7 @@ def test_ranking_keeps_the_proved_answer_and_says_when_simulation_prefers_anothe
     assert ranked.warnings[0].startswith("In simulation, the search's plan")
 
 
+@pytest.mark.slow
 def test_common_random_numbers_make_the_gaps_precise_and_their_errors_are_true():
     def ranking(seed):
         result = reconfig.place("rbts-bus6", max_devices=1, keep=2, rank_by="cost", years=4_000, seed=seed)

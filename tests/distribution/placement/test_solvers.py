@@ -49,6 +49,7 @@ def test_exhaustive_search_against_editing_the_case_and_the_twin(seed):
 
 @settings(max_examples=20)
 @given(seeds)
+@pytest.mark.slow
 def test_every_solver_equals_exhaustive_search(seed):
     network, options = random_placement(seed)
     best = reconfig.place(network, solver="exhaustive", **options)
@@ -125,6 +126,7 @@ def test_rescoring_what_a_move_touches_equals_scoring_afresh(seed, exact):
 @given(
     seeds, st.sampled_from(["switch", "recloser", "fuse"]), st.sampled_from(["total-cost", "saidi", "saifi"])
 )
+@pytest.mark.slow
 def test_the_tree_program_equals_exhaustive_search_at_every_count(seed, kind, minimize):
     network = random_network(seed, buses=11, meshes=False, ties=False, density=0.2)
     network = network.replace(

@@ -46,6 +46,7 @@ def test_on_random_networks_with_fixed_repairs_the_cost_agrees_too(seed, generat
     assert_agrees(found.tables["loads"], reconfig.evaluate(case).tables["loads"], names, errors=4.5)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100():
     case, names = reconfig.load("rbts-bus2"), ["saifi", "saidi_h", "eens_mwh"]
     truth = reconfig.evaluate(case).summary
@@ -85,6 +86,7 @@ def test_hourly_load_gives_the_share_weighted_mean_of_three_analytical_runs():
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
+@pytest.mark.slow
 def test_transfer_limits_and_duration_risk(outside, number):
     folder, limits = outside("data/rbts-bus2"), [3, 5, 7, 9, 11]
     expected = pd.read_csv(folder / "expected_seed_transfer.csv").query("seed_case == @number")

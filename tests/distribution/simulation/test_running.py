@@ -216,3 +216,11 @@ def test_the_command_has_the_options_of_the_function_and_its_result_reads_back(t
     stored = reconfig.Result.load(tmp_path)
     assert (str(stored), dict(stored.summary)) == (text.rstrip(), document["summary"])
     assert stored.plot("dic").layout.title.text == "DIC of the worst loads"
+
+
+def test_the_command_applies_the_cases_own_regulation(tmp_path):
+    reconfig.convert(reconfig.load("rbts-bus2").add("regulation", scheme="dmic"), tmp_path / "case")
+    assert (
+        strict_json(run("simulate", tmp_path / "case", "--years", 100, "--json").stdout)["summary"]["penalty"]
+        > 0
+    )

@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
@@ -49,6 +50,7 @@ def test_every_state_is_listed_once_with_the_figures_of_the_twin(seed):
 
 @settings(max_examples=15)
 @given(seeds)
+@pytest.mark.slow
 def test_limits_on_the_flow_and_on_operations(seed):
     rng = random.Random(seed)
     network = electrified(random_switching(seed, most_switches=7), seed, seed % 2, ohm=rng.choice([3, 15]))
@@ -71,6 +73,7 @@ def test_limits_on_the_flow_and_on_operations(seed):
 
 @settings(max_examples=15)
 @given(seeds)
+@pytest.mark.slow
 def test_every_solver_equals_exhaustive_search(seed):
     rng = random.Random(seed)
     network = electrified(random_switching(seed, rng.randint(6, 14), 14, density=0.6), seed, seed % 2, 1.5)
@@ -91,6 +94,7 @@ def test_every_solver_equals_exhaustive_search(seed):
 
 @settings(max_examples=20)
 @given(seeds)
+@pytest.mark.slow
 def test_no_state_beats_the_quick_bound_or_the_milp(seed):
     rng = random.Random(seed)
     network = random_switching(seed, rng.randint(4, 12), 10, density=0.6, capacities=rng.random() < 0.3)

@@ -35,6 +35,7 @@ def test_the_33_bus_network_is_proved_by_all_its_states_and_by_the_milp():
 
 
 @pytest.mark.parametrize("solver", ["tabu", "es", "de"])
+@pytest.mark.slow
 def test_each_heuristic_finds_the_optima(solver):
     assert reconfig.reconfigure("loss-33", solver=solver).summary["loss_kw"] == approx(BEST_KW[33], abs=1e-3)
     result = reconfig.reconfigure("rbts-bus4", solver=solver, cost_form="mean-duration")
