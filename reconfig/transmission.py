@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
+from reconfig.bulk import schema as bulk
+from reconfig.bulk.checks import check_outages
 from reconfig.core.case import TableCase, TableCopy
 from reconfig.core.outcome import Outcome, run_record
 from reconfig.core.schema import Table
@@ -42,15 +44,23 @@ class Grid(TableCase):
     scenarios = TableCopy()
     changes = TableCopy()
     noise = TableCopy()
+    unit_states = TableCopy()
+    unit_transitions = TableCopy()
+    unit_maintenance = TableCopy()
+    common_mode = TableCopy()
+    linked_changes = TableCopy()
+    interchanges = TableCopy()
+    scenario_transitions = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
-        table.name: table for table in (*network.TABLES, *stability.TABLES)
+        table.name: table for table in (*network.TABLES, *stability.TABLES, *bulk.TABLES)
     }
     _SETTINGS = (*COMMON_SETTINGS, *stability.SETTINGS)
 
     def _check(self, tables: Mapping[str, CheckedTable], unread: set[str], findings: Findings) -> None:
         check_grid(tables, self.settings, unread)
         check_dynamics(tables, self.settings, unread)
+        check_outages(tables, unread)
 
     def __repr__(self) -> str:
         counts = ", ".join(

@@ -9,8 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reconfig.core.arrays import Floats
-
-HOURS_PER_YEAR = 8760
+from reconfig.core.units import HOURS_PER_YEAR
 
 
 def mean_mw(loads: pd.DataFrame) -> Floats:

@@ -11,7 +11,7 @@ import pandas as pd
 from reconfig.core.cells import keyword
 from reconfig.core.errors import suggest
 from reconfig.core.tables import CheckedTable, Tables
-from reconfig.distribution.demand import HOURS_PER_YEAR
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.risk_schema import DEFAULT_TERMS, REGULATION, split_names
 
 

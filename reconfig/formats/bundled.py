@@ -42,11 +42,12 @@ def read_bundled(name: str) -> Network | Grid:
     if len({variant["group"] for variant in variants}) < len(variants):
         raise InputError(f"The variants in {name} exclude each other. Keep one of them.")
     network = read_case(folder() / base)
-    if not variants:
+    edits = [*index()["cases"][base].get("edits", ()), *(edit for one in variants for edit in one["edits"])]
+    if not edits and not variants:
         return network
     tables = {table: frame.copy() for table, frame in network._tables.items()}
-    for edit in (edit for variant in variants for edit in variant["edits"]):
-        _apply(index()["edits"][edit], tables)
+    for edit in edits:
+        _apply(index()["edits"][edit.format(case=base)], tables)
     title = ":".join([base, *(offered[variant] for variant in asked)])
     return network.replace(**tables).update("settings", "name", value=title)
 

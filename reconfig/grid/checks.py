@@ -30,6 +30,9 @@ def check_grid(tables: Tables, settings: Mapping[str, Any], unread: set[str]) ->
         table.blame_all(endless, "repair_time_h", "A failure rate needs a repair time. Enter one.")
     for table, least, most in (
         (buses, "vmin_pu", "vmax_pu"),
+        (buses, "emergency_vmin_pu", "emergency_vmax_pu"),
+        (buses, "shunt_min_mvar", "shunt_max_mvar"),
+        (branches, "tap_min", "tap_max"),
         (generators, "pmin_mw", "pmax_mw"),
         (generators, "qmin_mvar", "qmax_mvar"),
     ):

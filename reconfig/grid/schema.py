@@ -10,6 +10,7 @@ IN_SERVICE = Column("in_service", "flag", "Blank: yes.")
 _FAILURES = (
     Column("failure_rate_per_yr", "number", "Forced outages a year."),
     Column("repair_time_h", "number", "Mean length of a forced outage."),
+    Column("type", "text", "A class of your own, by which `--data` and the results can group it."),
 )
 
 
@@ -40,6 +41,12 @@ TABLES = (
             _signed("shunt_mw", "What a shunt draws at 1 pu."),
             Column("vmin_pu", "number", "Lowest voltage allowed."),
             Column("vmax_pu", "number", "Highest voltage allowed."),
+            Column("emergency_vmin_pu", "number", "The lowest under emergency limits. Blank: `vmin_pu`."),
+            Column("emergency_vmax_pu", "number", "The highest. Blank: `vmax_pu`."),
+            _signed("shunt_min_mvar", "With the next, the range of a shunt that can be switched."),
+            _signed("shunt_max_mvar", "Either one, if blank, is `shunt_mvar`."),
+            Column("priority", "number", "Loads of lower priority are shed first. Blank: 1."),
+            Column("cost_per_mwh", "number", "What its load costs when it is not supplied."),
             Column(
                 "vm_pu", "number", "Where the power flow starts; the set point if no generator gives one."
             ),
@@ -60,6 +67,8 @@ TABLES = (
             _signed("r_pu", "Series resistance."),
             _signed("b_pu", "Total charging susceptance."),
             Column("tap", "number", "Off-nominal ratio. Blank or 0: 1."),
+            Column("tap_min", "number", "With the next, the range of a tap that can be moved.", least=0.1),
+            Column("tap_max", "number", "Either one, if blank, is `tap`.", least=0.1),
             _signed("shift_deg", "Phase shift, by which `from_bus` leads."),
             _signed("from_g_pu", "Conductance at `from_bus` that is switched with the branch."),
             _signed("from_b_pu", "The same susceptance, such as a line reactor's."),
@@ -67,6 +76,10 @@ TABLES = (
             _signed("to_b_pu", "The same susceptance."),
             Column("rating_mva", "number", "Normal rating. Blank or 0: none."),
             Column("emergency_mva", "number", "Emergency rating. Blank: the normal one."),
+            Column("length_km", "number", "Needed for failure rates per km."),
+            Column(
+                "circuit", "text", "Branches with one name here trip together, as at a tapped substation."
+            ),
             *_FAILURES,
             IN_SERVICE,
         ),
@@ -91,6 +104,15 @@ TABLES = (
             Column("source_r_pu", "number", "Armature resistance, which a dyr file leaves out."),
             Column("source_x_pu", "number", "The reactance of a GENCLS record, which it leaves out too."),
             *_FAILURES,
+            Column(
+                "forced_outage_rate",
+                "number",
+                "In place of the rate: the share of time that it is out.",
+                most=1,
+            ),
+            Column("idle_h", "number", "For a unit run on demand: the mean time between needs."),
+            Column("need_h", "number", "The mean length of a need."),
+            Column("start_failure_probability", "number", "The chance that it then fails to start.", most=1),
             IN_SERVICE,
         ),
         key=("id",),

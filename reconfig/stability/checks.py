@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,11 @@ from reconfig.core.cells import keyword, parse_column
 from reconfig.core.errors import some, suggest
 from reconfig.core.tables import CheckedTable, Tables
 from reconfig.grid.circuit import in_service
+from reconfig.grid.scenarios import split_names
 from reconfig.stability.loads import LOAD_MODEL_CURE, parse_load_model
 from reconfig.stability.model import Model, is_reference
 from reconfig.stability.models import MODELS
 from reconfig.stability.schema import DEVICE_TABLES
-
-
-def split_names(text: str, known: Collection[str]) -> list[str]:
-    """The names between plus signs, unless the whole text is one."""
-    return [text] if text in known else [name.strip() for name in text.split("+") if name.strip()]
 
 
 def check_dynamics(tables: Tables, settings: Mapping[str, Any], unread: set[str]) -> None:
@@ -112,7 +108,9 @@ def _check_changes(tables: Tables) -> None:
         if not (name and key and column and value):
             continue
         columns = {
-            one.name: one for one in tables[name].schema.columns if one.kind != "text" or one.name == "type"
+            one.name: one
+            for one in tables[name].schema.columns
+            if one.kind != "text" or (name, one.name) == ("buses", "type")
         }
         if key not in rows[name]:
             changes.blame(row, "id", f'Table "{name}" has no row "{key}".{suggest(key, rows[name])}')

@@ -14,8 +14,8 @@ from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, Issue, require_flags, some
 from reconfig.grid.circuit import Circuit, in_service
 from reconfig.grid.flow import PowerFlow
+from reconfig.grid.scenarios import changed_tables
 from reconfig.stability.band import band_modes, band_values
-from reconfig.stability.changes import changed_tables
 from reconfig.stability.devices import Devices
 from reconfig.stability.linear import Linear, Point, Singular
 from reconfig.stability.loads import LOAD_MODEL_CURE, parse_load_model, zip_shares

@@ -6,20 +6,18 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from reconfig.core.case import TableCase
 from reconfig.core.cells import keyword
 from reconfig.core.errors import InputError, require_number, suggest
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.grid.circuit import filled, in_service
-from reconfig.stability.changes import changed_tables
-from reconfig.stability.checks import split_names
+from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
 
 MOST_STATES = 100_000
-_HOURS_PER_YR = 8760
 
 
 class State(NamedTuple):
@@ -48,7 +46,7 @@ class Selection:
 
 def unavailability(table: pd.DataFrame) -> dict[str, float]:
     """Of the rows in service that have a failure rate."""
-    down = filled(table, "failure_rate_per_yr") * filled(table, "repair_time_h") / _HOURS_PER_YR
+    down = filled(table, "failure_rate_per_yr") * filled(table, "repair_time_h") / HOURS_PER_YEAR
     listed = (down > 0) & in_service(table)
     return dict(zip(table["id"][listed], (down / (1 + down))[listed], strict=True))
 
@@ -62,7 +60,7 @@ def has_failure_rates(case: TableCase) -> bool:
 
 def list_states(case: TableCase, selection: Selection) -> tuple[list[State], list[str]]:
     """The first class varies slowest and the outages fastest. Also returns what was assumed of the odds."""
-    classes = _classes(case._tables["scenarios"], selection.scenario)
+    classes = scenario_classes(case._tables["scenarios"], selection.scenario)
     elements = {*case._tables["branches"]["id"], *case._tables["generators"]["id"]}
     _require_few(math.prod(map(len, classes)))
     named, any_rated = list(_named(selection.outage, elements)), has_failure_rates(case)
@@ -92,23 +90,6 @@ def _require_few(count: int) -> None:
         raise InputError(
             f"That makes {count:,} operating states; at most {MOST_STATES:,} are allowed. {cure}."
         )
-
-
-def _classes(table: pd.DataFrame, asked: Sequence[str]) -> list[list[dict[str, Any]]]:
-    """A class of which some scenarios are asked for has only those, and they then share probability 1."""
-    names = {part.strip() for name in asked for part in name.split("/")}
-    for name in sorted(names - set(table["id"])):
-        known = f" It has: {', '.join(table['id'])}." if len(table) else ""
-        raise InputError(f'The case has no scenario "{name}".{known}')
-    classes = []
-    for _, rows in table.groupby(table["class"].map(keyword), sort=False):
-        blank = rows["probability"].isna()
-        chance = filled(rows, "probability", max(1 - rows["probability"].sum(), 0) / max(blank.sum(), 1))
-        if (chosen := rows["id"].isin(names).to_numpy()).any():
-            rows, chance = rows[chosen], chance[chosen]
-            chance = chance / chance.sum() if chance.any() else np.full(len(rows), 1 / len(rows))
-        classes.append(rows.assign(probability=chance).to_dict("records"))
-    return classes
 
 
 def _topologies(

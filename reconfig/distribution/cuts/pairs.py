@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.cuts.board import Board, Oracle
 from reconfig.distribution.cuts.outcomes import Questions
-from reconfig.distribution.demand import HOURS_PER_YEAR
 from reconfig.distribution.reliability.channels import Channels
 from reconfig.distribution.reliability.curves import tabulate
 from reconfig.distribution.reliability.layout import sum_rows

@@ -12,7 +12,8 @@ import pandas as pd
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.outcome import Outcome, run_record
-from reconfig.distribution.demand import HOURS_PER_YEAR, mean_mw
+from reconfig.core.units import HOURS_PER_YEAR
+from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability import curves
 from reconfig.distribution.reliability.channels import INDICES, Channels, Conventions, build_channels

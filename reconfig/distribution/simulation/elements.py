@@ -10,8 +10,8 @@ import pandas as pd
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.streams import keys_of
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.cuts.board import Board
-from reconfig.distribution.demand import HOURS_PER_YEAR
 from reconfig.distribution.network import Network
 from reconfig.distribution.rates import branch_rates
 from reconfig.distribution.risk_schema import split_names

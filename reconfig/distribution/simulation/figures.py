@@ -10,7 +10,7 @@ import pandas as pd
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.estimates import mean_of, ratio_of
-from reconfig.distribution.demand import HOURS_PER_YEAR
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.simulation import metrics as m
 from reconfig.distribution.simulation.histograms import Spread
 from reconfig.distribution.simulation.setup import SYSTEM_BINS, Setup

@@ -11,7 +11,8 @@ import pandas as pd
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.cells import keyword
 from reconfig.core.compiled import kernel, step
-from reconfig.distribution.demand import HOURS_PER_YEAR, mean_mw
+from reconfig.core.units import HOURS_PER_YEAR
+from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.risk_schema import DEFAULT_TERMS, REGULATION, SCHEMES
 from reconfig.distribution.simulation import metrics as m
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.core.streams import scrambled, seed_key, unit
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.cuts.board import Board, Nearness, Oracle
 from reconfig.distribution.cuts.outcomes import Questions
-from reconfig.distribution.demand import HOURS_PER_YEAR
 from reconfig.distribution.network import Network
 from reconfig.distribution.simulation import metrics as m
 from reconfig.distribution.simulation.history import PLANNED, Agenda, Hits, advance

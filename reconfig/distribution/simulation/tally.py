@@ -13,7 +13,7 @@ import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.core.compiled import kernel, step
-from reconfig.distribution.demand import HOURS_PER_YEAR
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.reliability.curves import Curves, value_at
 from reconfig.distribution.simulation import metrics as m
 from reconfig.distribution.simulation import regulation

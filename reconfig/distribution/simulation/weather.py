@@ -9,7 +9,7 @@ import numpy as np
 
 from reconfig.core.arrays import Floats
 from reconfig.core.compiled import step
-from reconfig.distribution.demand import HOURS_PER_YEAR
+from reconfig.core.units import HOURS_PER_YEAR
 
 
 class Sky(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.arrays import Floats
-from reconfig.stability.changes import changed_tables
+from reconfig.grid.scenarios import changed_tables
 from reconfig.stability.evaluator import Evaluator
 from reconfig.stability.security.draws import rows_of
 from reconfig.stability.states import State

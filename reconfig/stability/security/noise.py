@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from reconfig.core.arrays import Complexes, Floats, Ints
 from reconfig.core.errors import InputError, some
-from reconfig.stability.checks import split_names
+from reconfig.grid.scenarios import split_names
 from reconfig.stability.evaluator import Operation
 
 _POWERS = {"pq": [0, 1], "p": [0], "q": [1]}

@@ -1,0 +1,1 @@
+"""The reliability of generation alone, and of generation with its network."""

@@ -1,0 +1,3 @@
+"""Constants of measure."""
+
+HOURS_PER_YEAR = 8760
