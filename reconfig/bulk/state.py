@@ -88,6 +88,7 @@ class System:
             circuit.branch_on,
             circuit.generator_on,
             capacity_mw,
+            np.where(self.flexible, capacity_mw, np.clip(schedule_mw, 0, capacity_mw)),
             schedule_mw,
             load_mva.real,
             load_mva.imag,
@@ -101,7 +102,8 @@ class State(NamedTuple):
     branch_on: Bools
     unit_on: Bools  # a condenser is on with no capacity
     capacity_mw: Floats  # 0 if it is off
-    schedule_mw: Floats  # which may pass the capacity of a derated unit
+    ceiling_mw: Floats  # what a unit may give after correction
+    schedule_mw: Floats  # before correction. It may pass the capacity of a derated unit
     load_mw: Floats  # by bus. A negative one is generation that may be curtailed, and is never shed
     load_mvar: Floats
     shunt_mvar: Floats
