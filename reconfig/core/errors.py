@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-import math
+import sys
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -100,7 +100,7 @@ def require_number(name: str, value: object, *, least: float = 0, whole: bool = 
     if value is None:
         return
     kind = Integral if whole else Real
-    if not isinstance(value, kind) or not least <= float(value) < math.inf:
+    if not isinstance(value, kind) or not least <= value <= sys.float_info.max:  # type: ignore[operator]
         expected = "a whole number" if whole else "a number"
         raise InputError(f"{name} is {value!r}; give {expected} of {least:g} or more.")
 

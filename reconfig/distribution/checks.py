@@ -82,7 +82,10 @@ def _check_rates(tables: Tables, findings: Findings) -> None:
     type_silent = np.append(types.blank("repair_time_h"), True)[row]
     message = "This branch can fail but has no repair time. Enter one here or in its type."
     branches.blame_all((total > 0) & branches.blank("repair_time_h") & type_silent, "repair_time_h", message)
-    if not (total > 0).any() and not (devices["failure_rate_per_yr"] > 0).any():
+    others = (
+        (devices["failure_rate_per_yr"] > 0).any() or len(tables["common_mode"]) or len(tables["maintenance"])
+    )
+    if not (total > 0).any() and not others:
         findings.warnings.append(
             "The case has no failure rates, so nothing is ever interrupted. "
             "Give the branches a failure_rate_per_yr or a type."

@@ -36,7 +36,7 @@ RISK_SETTINGS = (
 TYPE_COLUMNS = (
     *_law("failure", "In place of the setting.", None, None),
     *_law("repair", "In place of the setting.", None, None),
-    Column("storm_share", "number", "In place of the setting. 0: weather has no effect.", most=1),
+    Column("storm_share", "number", "In place of the setting. 0: storms do not raise its rate.", most=1),
 )
 STUCK_COLUMN = Column(
     "stuck_probability", "number", "Chance that it fails to trip. Blank: the setting.", most=1

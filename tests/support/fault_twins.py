@@ -77,8 +77,14 @@ class IslandTwin(Twin):
                 ways = list(self.ways_out(island, devices, shut, barred))
                 if self.net_mw(island) <= 1e-9:
                     kept = set(island)
-                    starts = [unit.start_time_h for unit in self.up if ("bus", unit.bus) in island]
-                    ready = max([*starts, *(time for time, _, _ in ways)])
+                    units = [unit for unit in self.up if ("bus", unit.bus) in island]
+                    started = min(
+                        last.start_time_h
+                        for last in units
+                        if sum(unit.capacity_mw for unit in units if unit.start_time_h <= last.start_time_h)
+                        >= self.mw(island) - 1e-9
+                    )
+                    ready = max([started, *(time for time, _, _ in ways)])
                     back |= {vertex: min(back[vertex], ready) for vertex in island}
                 choices = [
                     (round(self.net_mw(zone), 9), self.rank(zone), zone | way)

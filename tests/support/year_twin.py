@@ -46,19 +46,27 @@ def interruptions(outages, reclosing_h):
         if (open_ := last.get(load)) and start < open_["start"] + open_["hours"]:
             if sustained:
                 open_["hours"] = max(open_["hours"], start + hours - open_["start"])
-                open_["planned"] &= kind == PLANNED
+                open_["faults"] += [(start, hours)] * bool(kind != PLANNED)
             continue
         one = {
             "start": start,
             "hours": hours,
             "sustained": sustained,
-            "planned": kind == PLANNED,
+            "faults": [(start, hours)] * bool(kind != PLANNED),
             "stormy": stormy,
         }
         found[load, math.floor(start / 8760)].append(one)
         if sustained:
             last[load] = one
     return found
+
+
+def forced_h(event):
+    total, until = 0.0, -math.inf
+    for start, hours in event["faults"]:
+        total += hours if start >= until else max(start + hours - until, 0)
+        until = max(until, start + hours)
+    return total
 
 
 def prodist(events, bill, customers, fic, dic_h, dmic_h, dicri_h):
@@ -71,7 +79,7 @@ def prodist(events, bill, customers, fic, dic_h, dmic_h, dicri_h):
         own = [e for e in events if e["start"] // 730 == month and not e["stormy"]]
         hours, longest = (
             sum(e["hours"] for e in own),
-            max((e["hours"] for e in own if not e["planned"]), default=0),
+            max(map(forced_h, own), default=0),
         )
         tests = [
             (hours, hours > dic_h),
@@ -91,7 +99,7 @@ def years_table(network, outages, years, prodist_terms):
         for year in range(years):
             events = found.get((number, year), [])
             hours = [e["hours"] for e in events if e["sustained"]]
-            forced = [e["hours"] for e in events if e["sustained"] and not e["planned"]]
+            forced = [forced_h(e) for e in events if e["sustained"] and e["faults"]]
             n, u = len(hours), sum(hours)
             rows.append(
                 {"id": load.id, "year": year, "customers": load.customers, "durations": hours}

@@ -29,6 +29,7 @@ class Price(NamedTuple):
     kw: Floats  # of each load
     curve: Curve
     per_kwh: bool
+    share: Floats | float = 1.0  # of each load that it prices
 
 
 @dataclass(frozen=True)
@@ -140,12 +141,12 @@ def sector_prices(network: Network) -> list[Price]:
     found = []
     for name in sorted(set(priced_by.values())):
         points = damage[damage["sector"].map(keyword) == name]
-        share = np.bincount(load[names == name], part[names == name], len(loads))
+        share = np.bincount(load[names == name], part[names == name], len(loads)).astype(float)
         if per_kw := points["cost_per_kw"].notna().all():
             mw = peak_mw(loads)
             curve = curves.per_kw(list(points["duration_h"]), list(points["cost_per_kw"]))
         else:
             mw = mean_mw(loads)
             curve = curves.per_kwh(list(points["duration_h"]), list(points["cost_per_kwh"]))
-        found.append(Price(1000 * mw * share, curve, not per_kw))
+        found.append(Price(1000 * mw * share, curve, not per_kw, share))
     return found

@@ -1,7 +1,7 @@
 """Local generators that carry a dead part of a feeder until the repair.
 
 An island grows from a generator's zone, always by the neighbor of least net load, and pools the generators
-that it meets. Each stage at which they suffice is back once they have started and its border is open.
+that it meets. Each stage at which they suffice is back once enough have started and its border is open.
 """
 
 from __future__ import annotations
@@ -34,7 +34,6 @@ class Islands(NamedTuple):
     rank: Ints
     tied: Ints  # when it is back without the generators
     mark: Ints
-    start: Ints
     grown: Ints
     via: Ints
     parted: Ints  # when a device between it and the island is open
@@ -44,7 +43,7 @@ class Islands(NamedTuple):
     def sized(cls, generators: Generators, nodes: int) -> Islands:
         per_generator, per_zone = (
             np.zeros((4, len(generators.level)), np.int64),
-            np.zeros((8, nodes), np.int64),
+            np.zeros((7, nodes), np.int64),
         )
         return cls._make([generators, *per_generator, *per_zone, np.zeros(nodes)])
 
@@ -119,17 +118,16 @@ def carry_islands(
     for i in range(count):
         zone = zones.dead[i]
         back[zone], work.mark[zone] = work.tied[zone], _TAKEN if i < origins else _FREE
-        work.net_mw[zone], work.start[zone] = zones.load_mw[zone] * load_factor, 0
+        work.net_mw[zone] = zones.load_mw[zone] * load_factor
     for i in range(listed):
         one = work.listed[i]
         if work.up[one]:
             total_mw += work.generators.capacity_mw[one]
             work.net_mw[work.zone[one]] -= work.generators.capacity_mw[one]
-            work.start[work.zone[one]] = max(work.start[work.zone[one]], work.generators.level[one])
     for i in range(listed):
         seed = work.zone[work.listed[i]]
         if work.up[work.listed[i]] and work.mark[seed] == _FREE:
-            _grow(models, plan, zones, seed, load_factor, total_mw, back, work)
+            _grow(models, plan, zones, seed, listed, load_factor, total_mw, back, work)
 
 
 @step
@@ -138,6 +136,7 @@ def _grow(
     plan: Ints,
     zones: Zones,
     seed: int,
+    listed: int,
     load_factor: float,
     total_mw: float,
     back: Ints,
@@ -145,21 +144,41 @@ def _grow(
 ) -> None:
     """Ties come first: a generator among the zones that they leave out spends itself on those alone."""
     rounding_mw, work.via[seed] = 1e-9 * total_mw, seed
-    zone, size, kept, started, load_mw, net_mw = seed, 0, 0, 0, 0.0, 0.0
+    zone, size, kept, load_mw, net_mw = seed, 0, 0, 0.0, 0.0
     while zone >= 0 and load_mw + zones.load_mw[zone] * load_factor <= total_mw + rounding_mw:
         load_mw += zones.load_mw[zone] * load_factor
         net_mw += work.net_mw[zone]
-        started = max(started, work.start[zone])
         while work.mark[zone] != _GROWING:  # with the bare zones on the way to it
             work.grown[size], work.mark[zone] = zone, _GROWING
             size, zone = size + 1, work.via[zone]
         zone, parted = _survey(models, plan, zones, seed, size, rounding_mw, work)
         if net_mw <= rounding_mw:
-            kept = size
+            kept, started = size, _started(listed, load_mw - rounding_mw, work)
             for i in range(size):
                 back[work.grown[i]] = min(back[work.grown[i]], max(started, parted))
     for i in range(size):
         work.mark[work.grown[i]] = _TAKEN if i < kept else _FREE
+
+
+@step
+def _started(listed: int, load_mw: float, work: Islands) -> int:
+    """The first level at which the growing island's units suffice. It does not wait for slower ones."""
+    level, running_mw, generators = -1, 0.0, work.generators
+    while level < 0 or running_mw < load_mw:
+        soonest, more_mw = BARE, 0.0
+        for i in range(listed):
+            one = work.listed[i]
+            if (
+                work.up[one]
+                and work.mark[work.zone[one]] == _GROWING
+                and level < generators.level[one] <= soonest
+            ):
+                more_mw = generators.capacity_mw[one] + more_mw * (generators.level[one] == soonest)
+                soonest = generators.level[one]
+        if soonest == BARE:
+            break
+        level, running_mw = soonest, running_mw + more_mw
+    return level
 
 
 @step

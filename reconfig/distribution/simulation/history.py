@@ -44,6 +44,8 @@ class Agenda(NamedTuple):
     out_cause: Ints
     out_until_h: Floats
     out_repair_h: Floats
+    out_level: Ints
+    out_luck: Keys
     counts: Ints  # of those repairs, then the spell of the sky, then whether the heap has been built
 
     @classmethod
@@ -63,6 +65,8 @@ class Agenda(NamedTuple):
             out_cause,
             until_h,
             repair_h,
+            np.zeros(most_out, np.int64),
+            np.zeros(most_out, np.uint64),
             np.zeros(3, np.int64),
         )
 
@@ -124,14 +128,16 @@ def advance(
 
         agenda.bits[element] += STRIDE
         bits = scrambled_step(agenda.bits[element])
+        mean_h *= sky.repair_factor if stormy else 1.0
         repair_h = mean_h * draw(laws, elements.repair_law[element], scrambled_step(bits ^ _REPAIR))
-        repair_h *= sky.repair_factor if stormy else 1.0
         factor = draw(laws, SWITCHING_LAW, scrambled_step(bits ^ _SWITCHING))
         level = hour_level[math.floor(now_h) % len(hour_level)] if len(hour_level) > 1 else 0
-        outcome, luck = level * len(near.on_loop) + cause, np.uint64(0)
+        outcome, luck, unlucky = level * len(near.on_loop) + cause, scrambled_step(bits ^ _LUCK), False
+        for i in range(out if on_loop else 0):  # a generator stays as it is while repairs overlap
+            if _are_near(near, cause, agenda.out_cause[i]):
+                luck = agenda.out_luck[i]
         for row in range(doubts.start[outcome], doubts.start[outcome + 1]):
-            if fails(conditions, scrambled_step(bits ^ _LUCK), doubts.spans[row, 0]):
-                luck = scrambled_step(bits ^ _LUCK)
+            unlucky |= fails(conditions, luck, doubts.spans[row, 0])
         # The fault itself, and then its pair with each that is still being repaired.
         for i in range(-1, out if on_loop else 0):
             other = agenda.out_cause[i] if i >= 0 else -1
@@ -148,18 +154,18 @@ def advance(
                 hits.mean_repair_h[count] = (
                     mean_h * agenda.out_repair_h[i] / (mean_h + agenda.out_repair_h[i])
                 )
-            if i >= 0 or luck:
-                questions.cause[asked], questions.other[asked], questions.load_level[asked] = (
-                    cause,
-                    other,
-                    level,
-                )
-                questions.luck[asked], hits.outcome[count] = luck if i < 0 else np.uint64(0), ~asked
+            if i >= 0 or unlucky:
+                questions.cause[asked], questions.other[asked] = cause, other
+                questions.load_level[asked], questions.luck[asked], hits.outcome[count] = level, luck, ~asked
+                # At the heavier load, a pair would take for out already what the other fault left supplied.
+                if i >= 0 and conditions.load_factor[agenda.out_level[i]] < conditions.load_factor[level]:
+                    questions.load_level[asked] = agenda.out_level[i]
                 asked += 1
             count += 1
         if on_loop and out < len(agenda.out_cause):
             agenda.out_cause[out], agenda.out_until_h[out] = cause, now_h + repair_h
-            agenda.out_repair_h[out], out = mean_h, out + 1
+            agenda.out_repair_h[out], agenda.out_level[out], agenda.out_luck[out] = mean_h, level, luck
+            out += 1
 
         if kind == PLANNED:  # once in each period, at any time
             agenda.period[element] += 1
@@ -194,6 +200,7 @@ def _still_out(agenda: Agenda, out: int, now_h: float) -> int:
     kept = 0
     for i in range(out):
         agenda.out_cause[kept], agenda.out_repair_h[kept] = agenda.out_cause[i], agenda.out_repair_h[i]
+        agenda.out_level[kept], agenda.out_luck[kept] = agenda.out_level[i], agenda.out_luck[i]
         agenda.out_until_h[kept] = agenda.out_until_h[i]
         kept += agenda.out_until_h[i] > now_h
     return kept

@@ -107,17 +107,20 @@ def settle_interruption(
     start_h: float,
     length_h: float,
     sustained: bool,
-    planned: bool,
+    forced_h: float,
     stormy: bool,
     now: Floats,
 ) -> None:
-    """`now` is the load's open year. Its fines and bonuses are in hours' bills until it is settled."""
+    """`now` is the load's open year. Its fines and bonuses are in hours' bills until it is settled.
+
+    `forced_h` is the part of a sustained interruption that faults cause, and not planned work alone.
+    """
     values, row = terms.values, terms.row[load, _DMIC]
-    if row >= 0 and sustained and not planned:
-        now[m.DMIC_FINE] += values[row, _FACTOR] * max(length_h - values[row, _LONGEST], 0.0)
+    if row >= 0:
+        now[m.DMIC_FINE] += values[row, _FACTOR] * max(forced_h - values[row, _LONGEST], 0.0)
     row = terms.row[load, _PBR]
-    if row >= 0 and sustained and not planned and not values[row, _YEARLY]:
-        penalty, bonus = _band(terms, row, length_h, values[row, _LONGEST], values[row, _DMIC_JUMPS])
+    if row >= 0 and forced_h > 0 and not values[row, _YEARLY]:
+        penalty, bonus = _band(terms, row, forced_h, values[row, _LONGEST], values[row, _DMIC_JUMPS])
         now[m.DMIC_PENALTY] += penalty
         now[m.DMIC_BONUS] += bonus
     row = terms.row[load, _PRODIST]
@@ -132,7 +135,7 @@ def settle_interruption(
         now[_MONTH] = math.floor(start_h / MONTH_H)
     now[_MONTH_COUNT] += 1
     now[_MONTH_HOURS] += length_h
-    now[_MONTH_LONGEST] = max(now[_MONTH_LONGEST], 0.0 if planned else length_h)
+    now[_MONTH_LONGEST] = max(now[_MONTH_LONGEST], forced_h if sustained else length_h)
 
 
 @step

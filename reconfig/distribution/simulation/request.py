@@ -122,6 +122,8 @@ def risk_settings(network: Network, given: Mapping[str, Any], race: bool) -> dic
         laws = {settings[f"{stem}_law"], *network._tables["types"].get(f"{stem}_law", ())}
         if given.get(f"{stem}_cv") is not None and laws.isdisjoint({"lognormal", "weibull"}):
             raise InputError(f"{stem}_cv has no effect on this law. Make {stem}_law lognormal or weibull.")
+    if given.get("storm_h") and given.get("storms_per_yr") is None and not settings["storms_per_yr"]:
+        raise InputError("There are no storms for storm_h. Give storms_per_yr.")
     if fault := weather_fault(settings):
         raise InputError(fault)
     return settings
@@ -147,6 +149,8 @@ def regulation_rows(network: Network, given: Regulation) -> pd.DataFrame:
             raise InputError(f'regulation has no parameter "{name}".{cure}')
         scheme = keyword(as_text(row.get("scheme")))
         require_choice("regulation", scheme, (*SCHEMES, "none"))
+        if scheme == "none" and len(row) > 1:
+            raise InputError('regulation "none" has no parameters. Name a scheme for them.')
         kept = own[own["scheme"] == scheme].to_dict("records") if len(row) == 1 else []
         rows += kept or [row] * (scheme != "none")
     findings = Findings()

@@ -58,8 +58,7 @@ class Setup:
         terms = terms_of(self.regulation, loads)
         self.terms = terms if len(regulation) else None
         prices = sector_prices(network)
-        scale = np.divide(self.mw, mean, np.zeros(len(mean)), where=mean > 0)
-        kw = np.column_stack([one.kw * (scale if one.per_kwh else 1) for one in prices])
+        kw = np.column_stack([1000 * self.mw * one.share if one.per_kwh else one.kw for one in prices])
         priced, curve = np.array(np.nonzero(kw))
         customers = loads["customers"].to_numpy(float)
         self.loads = Loads(

@@ -18,7 +18,7 @@ from reconfig.distribution.cuts.board import Board, Nearness, Oracle
 from reconfig.distribution.cuts.outcomes import Questions
 from reconfig.distribution.network import Network
 from reconfig.distribution.simulation import metrics as m
-from reconfig.distribution.simulation.history import PLANNED, Agenda, Hits, advance
+from reconfig.distribution.simulation.history import PLANNED, RECLOSED, Agenda, Hits, advance
 from reconfig.distribution.simulation.laws import first_waits
 from reconfig.distribution.simulation.outages import MOMENTARY, OUTAGE, TILE, Timing, outages_of
 from reconfig.distribution.simulation.setup import SYSTEM_BINS, Setup, risk_arrays
@@ -92,12 +92,31 @@ class Simulator:
 
     @cached_property
     def exposed(self) -> Bools:
-        """The loads that an event can interrupt."""
-        spans, zones = self.board.singles.spans, self.board.zone_count + 1
-        return (
-            np.cumsum(np.bincount(spans[:, 0], minlength=zones) - np.bincount(spans[:, 1], minlength=zones))
-            > 0
-        )[self.board.load_zone]
+        """The loads that an event can interrupt; and those beside it, which a pair or a stuck device may."""
+        board, cause = self.board, self.elements.cause
+        exposed = self._by_load(np.ones(len(board.singles.spans))) > 0
+        beyond = self._near.on_loop[cause] | (np.diff(board.doubts.start)[cause] > 0)
+        if beyond.any():
+            blocks = board.nearness.block[cause[beyond]]
+            beside = np.isin(board.zone_block[board.load_zone], blocks) | (blocks < 0).any()
+            exposed |= beside & (board.load_zone > 0)
+        return exposed
+
+    def repairs_under_way(self) -> Floats:
+        """For each load, the mean number that it would be waiting for, if they did not hinder each other."""
+        board, elements = self.board, self.elements
+        shares = np.where(
+            elements.kind == RECLOSED, 0, elements.repair_h / (elements.up_h + elements.repair_h)
+        )
+        by_outcome = np.bincount(elements.cause, shares, len(board.singles.start) - 1).astype(float)
+        spans = board.singles.spans[: board.singles.start[-1]]
+        waits = np.isinf(self._timing.level_time_h[spans[:, 2]])
+        return self._by_load(np.repeat(by_outcome, np.diff(board.singles.start)) * waits)
+
+    def _by_load(self, by_span: Floats) -> Floats:
+        spans, zones = self.board.singles.spans[: len(by_span)], self.board.zone_count + 1
+        steps = np.bincount(spans[:, 0], by_span, zones) - np.bincount(spans[:, 1], by_span, zones)
+        return np.cumsum(steps)[self.board.load_zone]
 
     @property
     def _loads_hit(self) -> Ints:

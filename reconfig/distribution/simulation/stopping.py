@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core import progress
-from reconfig.core.errors import InputError
+from reconfig.core.errors import InputError, some
 from reconfig.core.execution import Workers
 from reconfig.distribution.simulation import metrics as m
 from reconfig.distribution.simulation.figures import Figures
@@ -23,6 +23,7 @@ LEAST_YEARS = 200
 _LEAST_EVENTS = 30  # below this, a standard error cannot be trusted
 _CAP_WORK, _MOST_WORK_A_YEAR = 5e8, 5e7  # the first takes about half a minute
 _HELD_BYTES = 400e6
+_MOST_REPAIRS = 3  # beyond it, one interruption outlasts the margins of a stretch
 _log = logging.getLogger("reconfig")
 
 
@@ -46,6 +47,11 @@ def affordable_years(simulator: Simulator, work: float, most: int) -> int:
 def run_blocks(simulator: Simulator, request: Request, loads: pd.DataFrame, workers: Workers) -> Ending:
     """Ctrl-C ends it with the blocks that are done."""
     precision = request.precision or (None if request.years else USUAL_PRECISION)
+    if (stranded := simulator.repairs_under_way() > _MOST_REPAIRS).any():
+        raise InputError(
+            f"Load {some(list(loads['id'][stranded]))} would wait for some repair nearly all the time. "
+            "Check the units of the failure rates and repair times."
+        )
     cap = affordable_years(simulator, _CAP_WORK, 100_000_000)
     cap, totals, rows = request.years or cap, simulator.empty_totals(), []
     figures = Figures(simulator.setup, totals, loads, request.tail)

@@ -14,6 +14,7 @@ from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import some
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record
+from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.distribution.cuts.listing import load_rows
 from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.evaluation import transfer_caps
@@ -119,9 +120,25 @@ def _stop_warnings(ending: Ending, precision: float | None) -> list[str]:
     return []
 
 
+def _storm_warnings(setup: Setup) -> list[str]:
+    storms, hours, faults = setup.settings["storms_per_yr"], setup.settings["storm_h"], setup.hazards.fixed
+    if not storms:
+        unused = "The storm_share of the types is not used, because there are no storms."
+        return [unused] * bool(faults.storm_share.any())
+    if not (faults.storm_share.any() or setup.settings["storm_share"]):
+        return ["No fault is tied to the storms. Give storm_share."]
+    in_storms = HOURS_PER_YEAR / faults.up_h * faults.storm_share
+    missed = in_storms**2 / storms * faults.repair_h / (faults.repair_h + hours)
+    crowded = (
+        "The storms are so few that a branch often meets another fault before its repair ends, and that "
+        "one is lost. Yearly rates are therefore below the case's."
+    )
+    return [crowded] * bool(missed.sum() > 0.02 * (HOURS_PER_YEAR / faults.up_h).sum())
+
+
 def model_warnings(network: Network, setup: Setup, regulation: pd.DataFrame) -> list[str]:
     """`regulation` is without its defaults."""
-    notes, tables, settings = [], network._tables, setup.settings
+    notes, tables = [], network._tables
     if len(setup.curve):
         ratio = setup.mw.sum() * setup.curve.mean() / (mean_mw(tables["loads"]).sum() or math.nan)
         notes += [
@@ -130,10 +147,7 @@ def model_warnings(network: Network, setup: Setup, regulation: pd.DataFrame) -> 
         ] * bool(abs(ratio - 1) > 0.02)
     elif len(tables["transfer_levels"]) and not len(tables["load_curve"]):
         notes.append("The table transfer_levels is not used, because the case has no load_curve.")
-    if settings["storms_per_yr"] and not setup.hazards.fixed.storm_share.any():
-        notes.append("No fault is tied to the storms. Give storm_share.")
-    elif not settings["storms_per_yr"] and setup.hazards.fixed.storm_share.any():
-        notes.append("The storm_share of the types is not used, because there are no storms.")
+    notes += _storm_warnings(setup)
     if setup.hazards.bunches:
         notes.append(
             "Times to failure vary more than exponential ones, so bad years come in runs and the standard "

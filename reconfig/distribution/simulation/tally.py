@@ -18,11 +18,11 @@ from reconfig.distribution.reliability.curves import Curves, value_at
 from reconfig.distribution.simulation import metrics as m
 from reconfig.distribution.simulation import regulation
 from reconfig.distribution.simulation.histograms import Bins, bin_of
-from reconfig.distribution.simulation.outages import ANNOUNCED, FORCED, MOMENTARY
+from reconfig.distribution.simulation.outages import FORCED, MOMENTARY
 from reconfig.distribution.simulation.regulation import Terms
 
 # A load's state: its open interruption and year, then that year's metrics.
-_START, _LENGTH, _SORT, _STORMY, _YEAR, _OPEN = range(6)
+_START, _LENGTH, _SORT, _STORMY, _YEAR, _FORCED_H, _FORCED_END, _OPEN = range(8)
 _OVER = 1 + 1e-9
 
 
@@ -88,7 +88,10 @@ def tally(
             if now_h - state[_START] < state[_LENGTH] and state[_SORT] >= FORCED:
                 if sort != MOMENTARY:
                     state[_LENGTH] = max(state[_LENGTH], now_h - state[_START] + length_h)
-                    state[_SORT] = min(state[_SORT], sort)
+                if sort == FORCED:
+                    end_h = now_h - state[_START] + length_h
+                    state[_FORCED_H] += min(max(end_h - state[_FORCED_END], 0.0), length_h)
+                    state[_FORCED_END] = max(state[_FORCED_END], end_h)
                 continue
             if 0 <= state[_YEAR] < len(by_year):
                 _close(load, state, loads, rules, terms, sums)
@@ -96,6 +99,7 @@ def tally(
                     _settle(load, state, loads, rules, terms, sums, by_year, by_feeder)
             state[_START], state[_LENGTH], state[_SORT] = now_h, length_h, sort
             state[_STORMY], state[_YEAR] = outage["stormy"], year
+            state[_FORCED_H] = state[_FORCED_END] = length_h * (sort == FORCED)
 
 
 @step
@@ -126,12 +130,12 @@ def _close(
         curve = loads.cost_curve[at]
         price = value_at(rules.curves, curve, length_h)
         now[m.COST] += loads.cost_kw[at] * price * (factor if rules.per_kwh[curve] else 1.0)
-    sustained, planned = state[_SORT] != MOMENTARY, state[_SORT] == ANNOUNCED
+    sustained, forced_h = state[_SORT] != MOMENTARY, state[_FORCED_H]
     if sustained:
         now[m.COUNT] += 1
         now[m.HOURS] += length_h
         now[m.ENERGY] += length_h * factor * loads.mw[load]
-        now[m.LONGEST] = max(now[m.LONGEST], 0.0 if planned else length_h)
+        now[m.LONGEST] = max(now[m.LONGEST], forced_h)
         _record(sums, load, 3, rules.time_bins, length_h)
         for risk in range(len(rules.risk_metric)):
             if rules.risk_metric[risk] == m.DURATION:
@@ -140,7 +144,7 @@ def _close(
         now[m.MOMENTARY] += 1
     if terms is not None:
         regulation.settle_interruption(
-            terms, int(load), state[_START], length_h, sustained, planned, state[_STORMY] > 0, now
+            terms, int(load), state[_START], length_h, sustained, forced_h, state[_STORMY] > 0, now
         )
 
 

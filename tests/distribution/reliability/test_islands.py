@@ -38,6 +38,10 @@ def feeder(*units, ties=()):
         ([{"bus": "D", "capacity_mw": 0.9}], [10, 10, 10, 10]),
         ([{"bus": "A", "capacity_mw": 9}], [10, 10, 10, 10]),  # it is in the faulted zone
         ([{"bus": "D", "capacity_mw": 1, "start_time_h": 2}], [10, 10, 10, 2]),
+        (
+            [{"bus": "D", "capacity_mw": 1}, {"bus": "D", "capacity_mw": 1, "start_time_h": 6}],
+            [10, 10, 6, 0.5],
+        ),
         ([{"bus": "D", "capacity_mw": 1, "availability": 0.8}], [10, 10, 10, 0.8 * 0.5 + 0.2 * 10]),
         ([{"bus": "B", "capacity_mw": 1.5}, {"bus": "D", "capacity_mw": 1.5}], [10, 0.5, 0.5, 0.5]),
         ([{"bus": "D", "capacity_mw": 0.5, "availability": 0.9}] * 2, [10, 10, 10, 0.81 * 0.5 + 0.19 * 10]),

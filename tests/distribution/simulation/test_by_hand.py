@@ -1,5 +1,6 @@
 """Each part of the model against a closed form."""
 
+import itertools
 import math
 
 import numpy as np
@@ -269,3 +270,66 @@ def test_a_load_takes_its_own_terms_then_its_sectors_then_the_general_ones():
         assert list(result.tables["loads"]["dmic_fine"]) == pytest.approx([120 * 5, 120 * 6, 120 * 7, 0])
         assert not any("Amounts" in warning for warning in result.warnings)
     assert "penalty" not in reconfig.simulate(case, years=20, regulation="none").summary
+
+
+def test_a_fault_during_planned_work_is_fined_for_its_own_length():
+    work = [{"id": "m", "branches": "S-A", "rate_per_yr": 4, "duration_h": 12}]
+    result = reconfig.simulate(
+        one_line(2, 1, maintenance=work), years=5000, repair_law="fixed", regulation="dmic"
+    )
+    assert (result.summary["dmic_fine"], result.summary["celid_s"]) == (0, 0)
+    near(result.summary, "dmic_h", 1 - math.exp(-2))
+
+
+def test_a_load_is_switched_when_a_storm_slows_the_repair():
+    devices = [device("CB", "breaker", "S-A"), device("D", "switch", "A-B", 2)]
+    case = network([line("S-A", 0), line("A-B", 1, 1)], devices, {"A": 1})
+    storms = {"storms_per_yr": 100, "storm_h": 20, "storm_share": 1, "storm_repair_factor": 10}
+    assert reconfig.simulate(case, years=2000, repair_law="fixed", **storms).summary[
+        "caidi_h"
+    ] == pytest.approx(2)
+
+
+def test_a_load_that_was_transferred_at_light_demand_is_lost_with_its_backup():
+    case = network(
+        [line("S-X", 0), line("X-A", 0), line("A-B", 0), line("T-B", 10, 1)],
+        [
+            device("CB", "breaker", "S-X"),
+            device("D", "switch", "X-A", 0.2),
+            tie("TIE", "A-B", 0.2, capacity_mw=0.7),
+            device("CT", "breaker", "T-B"),
+        ],
+        {"A": 1},
+        sources=("S", "T"),
+        maintenance=[{"id": "m", "branches": "S-X", "rate_per_yr": 1, "duration_h": 1000}],
+        load_curve=[{"factor": 0.5}, {"factor": 1}],
+    )
+    summary = reconfig.simulate(case, years=20_000, repair_law="fixed", curve_basis="mean").summary
+    near(summary, "saifi", 0.5 + 0.5 * 10 * 1000 / 8760, 0.01)
+
+
+def test_a_generator_may_be_down_when_both_lines_are():
+    unit = {"id": "G", "bus": "A", "capacity_mw": 2, "availability": 0.25, "start_time_h": 0}
+    alone, helped = (
+        reconfig.simulate(two_lines(5, local_generators=units), years=50_000).summary
+        for units in ([], [unit])
+    )
+    near(helped, "saidi_h", 0.75 * alone["saidi_h"], 0.03)
+
+
+def test_a_load_that_only_pairs_reach_is_watched():
+    result = reconfig.simulate(two_lines(), precision=0.05, watch="loads")
+    assert 0 < result.run["precision"] <= 0.05
+    near(result.summary, "saifi", 2 * 2 * 40 / 8760, 0.02)
+
+
+def test_a_load_that_is_always_out_is_refused():
+    buses = ["S", *(f"N{i}" for i in range(100))]
+    lines = [line(f"{a}-{b}", 0.1, 8760) for a, b in itertools.pairwise(buses)]
+    with pytest.raises(reconfig.InputError, match="N99 would wait for some repair nearly all the time"):
+        reconfig.simulate(network(lines, [device("CB", "breaker", "S-N0")], {"N99": 1}), years=100)
+
+
+def test_storms_that_swallow_faults_are_warned_of():
+    result = reconfig.simulate(one_line(), years=1000, storms_per_yr=1, storm_h=2, storm_share=0.7)
+    assert any("storms are so few" in warning for warning in result.warnings)
