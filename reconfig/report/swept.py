@@ -97,7 +97,7 @@ def settings(outcome: Outcome, most: int) -> Listing | None:
         name: list(map(cell, table[column].tolist())) for name, column in names.items()
     }
     for key in figures(outcome):
-        columns[f"{_head(outcome, key)} "] = _values(outcome, key, table[f"median_{key}"])
+        columns[f"{_head(outcome, key)} "] = _values(outcome, key, table[f"median({key})"])
     note = f"Medians over {over}." if (over := repeats(outcome)) else ""
     return _listing("", columns, len(names), most, "spread", note)
 

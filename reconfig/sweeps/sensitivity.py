@@ -18,7 +18,10 @@ _FEWEST_POINTS = 3
 
 
 def spread(tidy: Tidy, figures: Sequence[str]) -> pd.DataFrame:
-    """A row for each case and point of the grid, over the points of the sample and the seeds."""
+    """A row for each case and point of the grid, over the points of the sample and the seeds.
+
+    A statistic is named as in `max(saidi_h)`, since `max_saidi_h` may be an axis.
+    """
     design, frame = tidy.design, tidy.frame
     repeats = design.points * len(design.seeds)
     setting = np.arange(len(frame)) // repeats
@@ -27,9 +30,11 @@ def spread(tidy: Tidy, figures: Sequence[str]) -> pd.DataFrame:
     table["runs"] = (~frame["status"].isin(["failed", "missing"])).groupby(setting).sum().to_numpy()
     for figure in figures:
         groups = frame[figure].astype(float).groupby(setting)
-        table |= {f"{name}_{figure}": groups.quantile(share).to_numpy() for name, share in _QUANTILES.items()}
+        table |= {
+            f"{name}({figure})": groups.quantile(share).to_numpy() for name, share in _QUANTILES.items()
+        }
         if f"{figure}_se" in tidy.numeric:
-            table[f"median_{figure}_se"] = frame[f"{figure}_se"].groupby(setting).median().to_numpy()
+            table[f"median({figure}_se)"] = frame[f"{figure}_se"].groupby(setting).median().to_numpy()
     return pd.DataFrame(table)
 
 

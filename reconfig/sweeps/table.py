@@ -34,8 +34,8 @@ class Tidy:
         before = pd.DataFrame([_figures(record, "before", "before_") for record in records])
         figures = figures.join(before.drop(columns=self._summary, errors="ignore"))
         taken = {*_FIXED, *figures, "runs"}
-        self.columns = {
-            axis.name: f"option.{axis.name}" if axis.name in taken else axis.name
+        self.columns = {  # a name such as `max(saifi)` is left to the statistics
+            axis.name: f"option.{axis.name}" if axis.name in taken or axis.name.endswith(")") else axis.name
             for axis in (*design.grid, *design.sample)
         }
         table: dict[str, Any] = {"case": [run.cells["case"] for run in runs]}

@@ -32,7 +32,7 @@ def test_solvers_are_compared_within_each_setting(compared, size):
     np.testing.assert_allclose(solvers[["best", "q1", "median", "q3", "worst"]], quartiles)
     spread = compared.tables["spread"].query(f"size == {size}")
     np.testing.assert_allclose(
-        spread[[f"{name}_value" for name in ("min", "q1", "median", "q3", "max")]], quartiles
+        spread[[f"{name}(value)" for name in ("min", "q1", "median", "q3", "max")]], quartiles
     )
     pairs = [stats.mannwhitneyu(samples[one], samples[other]).pvalue for one, other in ("ab", "ac", "bc")]
     np.testing.assert_allclose(tests["p_value"], [stats.kruskal(*samples.values()).pvalue, *pairs])
@@ -117,3 +117,9 @@ def test_a_saved_sweep_reads_back_and_a_users_text_stays_text(tmp_path):
         "'@c",
         f"'=1+1 {markup}",
     ]
+
+
+def test_a_statistic_does_not_take_the_place_of_an_axis():
+    result = rc.sweep(lambda max_saifi: {"saifi": max_saifi / 2}, grid={"max_saifi": [2, 4]})
+    assert result.tables["spread"][["max_saifi", "max(saifi)"]].to_numpy().tolist() == [[2, 1], [4, 2]]
+    assert list(result.plot("saifi:max_saifi").data[0].x) == [2, 4]

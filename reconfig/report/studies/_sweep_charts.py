@@ -42,7 +42,7 @@ def along_grid(outcome: Outcome, name: str, key: str) -> Chart | None:
     notes = [held]
     if over := swept.repeats(outcome):
         notes.append(f"Medians over {over}; thin bars reach the quartiles.")
-    if f"median_{key}_se" in table:
+    if f"median({key}_se)" in table:
         notes.append("Pale bars are two standard errors of one run either way.")
     across = _scale(np.array(values, float)) if numeric else _ticks(values)
     return _chart(outcome, name, key, traces, across, notes, lines[0][0])
@@ -58,8 +58,8 @@ def _line(
     color: str,
     joined: bool,
 ) -> list[Trace]:
-    y, low, high = (numbers(rows, f"{part}_{key}") for part in ("median", "q1", "q3"))
-    error, currency = numbers(rows, f"median_{key}_se"), currency_of(outcome)
+    y, low, high = (numbers(rows, f"{part}({key})") for part in ("median", "q1", "q3"))
+    error, currency = numbers(rows, f"median({key}_se)"), currency_of(outcome)
     texts = []
     for i, value in enumerate(rows[names[1]].tolist()):
         words = [_title(setting), f"{names[0]} = {swept.cell(value)}", quantity(key, y[i], currency)]
