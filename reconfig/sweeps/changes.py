@@ -98,11 +98,12 @@ def check(case: TableCase, changes: Mapping[Change, Sequence[Any]]) -> None:
 
 
 def in_order(changes: Iterable[tuple[Change, Any]]) -> list[tuple[Change, Any]]:
-    """Cells are set, in the order given, before any is scaled. A factor of 1 is no change."""
+    """Whole columns are set, then picked rows, and then cells are scaled. A factor of 1 is no change."""
     changes = list(changes)
     scales = [(change, float(factor)) for change, factor in changes if change.verb == "scale" and factor != 1]
     scales.sort(key=lambda pair: (not pair[0].table, pair[0].name))
-    return [pair for pair in changes if pair[0].verb == "set"] + scales
+    sets = [pair for pair in changes if pair[0].verb == "set"]
+    return sorted(sets, key=lambda pair: bool(pair[0].where)) + scales
 
 
 def changed(case: TableCase, changes: Sequence[tuple[Change, Any]]) -> TableCase:
@@ -133,6 +134,14 @@ def _put(case: TableCase, frames: Frames, table: str, column: str, rows: Bools, 
     frames[table] = frame.assign(**{column: cells})
 
 
+def _setting(case: TableCase, frames: Frames, change: Change) -> Any:
+    """As the changes so far have left it."""
+    frame = _now(case, frames, "settings")
+    cells = frame["value"][frame["key"].map(keyword) == change.target]
+    value = _typed(case, change, cells.iloc[-1]) if len(cells) else case.settings[change.target]
+    return _column(case, change).default if pd.isna(value) else value
+
+
 def _put_setting(case: TableCase, frames: Frames, key: str, value: Any) -> None:
     frame = _now(case, frames, "settings")
     row = pd.DataFrame({"key": [key], "value": [as_text(value)]})
@@ -142,8 +151,8 @@ def _put_setting(case: TableCase, frames: Frames, key: str, value: Any) -> None:
 def _scale(case: TableCase, frames: Frames, change: Change, factor: float) -> int:
     """Returns the number of cells that a factor can change."""
     if change.table == "settings":
-        value = case.settings[change.target]
-        _put_setting(case, frames, change.target, value * factor)
+        if value := _setting(case, frames, change):
+            _put_setting(case, frames, change.target, value * factor)
         return int(bool(value))
     touched = 0
     for table, columns in _places(case, change):

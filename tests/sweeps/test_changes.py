@@ -132,3 +132,19 @@ def test_a_dyr_file_is_read_before_the_data_is_changed(tmp_path):
 def test_bad_changes_are_refused(name, value, words):
     with pytest.raises(rc.InputError, match=words):
         rc.sweep("evaluate", "rbts-bus2", options={name: value})
+
+
+@pytest.mark.parametrize("key", ["discount_rate", "stuck_probability"])
+def test_a_setting_is_scaled_after_it_is_set(key):
+    case = changed("rbts-bus2", **{f"scale.settings.{key}": 2, f"set.settings.{key}": 0.2})
+    assert case.settings[key] == pytest.approx(0.4)
+
+
+def test_picked_rows_are_set_after_the_whole_column():
+    result = rc.sweep(
+        lambda case: case._tables["devices"].groupby("kind")["switching_time_h"].max(),
+        "rbts-bus2",
+        options={"set.devices.switching_time_h[kind=switch]": 0.1},
+        grid={"set.devices.switching_time_h": [1, 3]},
+    )
+    assert result.tables["runs"][["switch", "breaker"]].to_numpy().tolist() == [[0.1, 1], [0.1, 3]]
