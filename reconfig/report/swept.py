@@ -143,7 +143,10 @@ def solvers(outcome: Outcome, most: int) -> Listing:
     columns["Hits"] = [f"{row['hits']} of {row['runs']}" for row in rows]
     columns["Time\ns"] = [number(value, 2) for value in table["median_seconds"]]
     title = _head(outcome, key).replace("\n", ", ")
-    return _listing(title, columns, 2, most, "solvers", "A hit equals the best run of its setting.")
+    runs = outcome.tables["runs"]
+    sampled = f"{key}_se" in runs and runs[f"{key}_se"].notna().any()
+    note = f"A hit equals the best run of its setting{' and seed' if sampled else ''}."
+    return _listing(title, columns, 2, most, "solvers", note)
 
 
 def verdicts(outcome: Outcome, most: int) -> Listing | None:

@@ -27,6 +27,12 @@ def of_the_runs(tidy: Tidy, done: Done, folder: Path | None) -> Iterator[str]:
         yield f"{len(errors):,} of {total:,} runs failed, and a rerun tries them again. {first}"
     if count := int((frame["status"] == "infeasible").sum()):
         yield f"{count:,} of {total:,} runs found nothing feasible."
+    if infinite := [record["infinite"] for record in tidy.records if record["infinite"]]:
+        names = some(list(dict.fromkeys(name for names in infinite for name in names)))
+        yield (
+            f"{len(infinite):,} of {total:,} runs gave an infinite number as {names}. They rank last where "
+            "solvers are compared; the other tables and the plots leave that number out."
+        )
     if count := int((frame["stopped_by"] == "time_limit").sum()):
         yield (
             f"{count:,} of {total:,} runs stopped at a time limit, so their figures depend on the machine "
@@ -48,12 +54,21 @@ def of_the_design(tidy: Tidy, opaque: Collection[str]) -> Iterator[str]:
         yield "seed has no effect, since seeds is a list and nothing is sampled. Give seeds as a count."
     if numeric and design.compare and len(design.seeds) < _FEWEST_SEEDS and design.seeds != [None]:
         yield f"With {counted(len(design.seeds), 'seed')}, a rank test can show little. Use 10 or more."
-    if numeric and not tidy.frame["status"].isin(["failed", "missing", "infeasible"]).any():
+    whole = not any(record["infinite"] for record in tidy.records)
+    if numeric and whole and not tidy.frame["status"].isin(["failed", "missing", "infeasible"]).any():
         cubes = [tidy.cube(name) for name in numeric if name not in ("seconds", "evaluations")]
         for number, axis in enumerate(design.grid, start=1):
             idle = cubes and not any(differ(cube, number) for cube in cubes)
             if idle and len(axis.values) > 1 and axis.name != design.compare:
                 yield f"{axis.name} changed no figure in any run."
+
+
+def of_the_comparison(tidy: Tidy, figure: str) -> Iterator[str]:
+    if tidy.is_sampled(figure) and len(tidy.design.seeds) > 1:
+        yield (
+            f"{figure} is estimated from samples that change with the seed, so its quartiles and rank tests "
+            "include that noise. Hits are counted within each seed."
+        )
 
 
 def of_the_tables(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:

@@ -29,7 +29,9 @@ def compare(tidy: Tidy, figure: str) -> dict[str, pd.DataFrame]:
         return np.moveaxis(np.reshape(values, design.shape), number, -2)
 
     values, seconds, effort = (by_solver(tidy.cube(name)) for name in (figure, "seconds", "evaluations"))
-    status = by_solver(tidy.frame["status"].to_numpy())
+    lost = by_solver((tidy.frame["status"] == "infeasible").to_numpy() | tidy.infinite(figure))
+    # Only runs with one seed meet the same random faults, so only they can tie.
+    rivals = 0 if tidy.is_sampled(figure) else None
     directions = by_solver([record["direction"] * (figure == "objective") for record in tidy.records])
     solvers: list[Row] = []
     tests: list[Row] = []
@@ -38,15 +40,15 @@ def compare(tidy: Tidy, figure: str) -> dict[str, pd.DataFrame]:
         where = tidy.setting((*at[:number], None, *at[number:]))
         sign = -1 if (directions[at].sum() or directions.sum()) > 0 else 1
         # To leave out the runs that found nothing feasible would flatter their solver.
-        scores = np.where(status[at] == "infeasible", np.inf, sign * _rounded(values[at]))
+        scores = np.where(lost[at], np.inf, sign * _rounded(values[at]))
         samples = {name: row[~np.isnan(row)] for name, row in zip(names, scores, strict=True)}
         medians = pd.Series({name: _quantile(sample, 0.5) for name, sample in samples.items()})
         ranks.append(medians.rank())
-        best = np.fmin.reduce(scores, axis=None)
+        hits = np.isfinite(scores) & (scores == np.fmin.reduce(scores, axis=rivals))
         for i, (name, sample) in enumerate(samples.items()):
             row = where | {"solver": name, "runs": len(sample), "infeasible": int(np.isinf(sample).sum())}
             row |= _summary(sample, sign) | {"rank": ranks[-1][name]}
-            row["hits"] = int((sample == best).sum()) if np.isfinite(best) else 0
+            row["hits"] = int(hits[i].sum())
             row |= {"median_evaluations": _median(effort[at][i]), "median_seconds": _median(seconds[at][i])}
             solvers.append(row)
         tests += [where | row for row in _tests(samples)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reconfig.core.arrays import Floats
+from reconfig.core.arrays import Bools, Floats
 from reconfig.sweeps.axes import text_of
 from reconfig.sweeps.design import Design
 from reconfig.sweeps.plan import Run
@@ -61,6 +61,15 @@ class Tidy:
     def cube(self, column: str) -> Floats:
         """Indexed by case, each axis of the grid, the point of the sample, and the seed."""
         return self.frame[column].to_numpy(float).reshape(self.design.shape)
+
+    def infinite(self, column: str) -> Bools:
+        """The runs whose cell is blank because the user's function gave an infinite number."""
+        name = column.removeprefix("result.")
+        return np.array([not {name, column}.isdisjoint(record["infinite"]) for record in self.records])
+
+    def is_sampled(self, column: str) -> bool:
+        """A figure with a standard error depends on the seed, whatever the solver does."""
+        return f"{column}_se" in self.numeric
 
     def setting(self, place: Sequence[int | None]) -> dict[str, Any]:
         """The case, and the rest in words, of a place in the cube. An axis that is None is left out."""

@@ -67,7 +67,7 @@ class Work:
         returned = self.function(*case, **options, **self.settings)
         outcome = _as_outcome(returned, run, time.perf_counter() - start_s)
         parts = {name: plain(getattr(outcome, name)) for name in ("summary", "before", "run", "warnings")}
-        record = _record(outcome.status, **parts, direction=_direction(outcome))
+        record = _record(outcome.status, **parts, direction=_direction(outcome), infinite=_infinite(returned))
         if not self.keep:
             return Answer(record)
         return Answer(record, outcome.to_json(), outcome.network if is_search(outcome) else None)
@@ -90,7 +90,8 @@ def failure(error: BaseException) -> Answer:
 
 def blank_record(status: str) -> Record:
     parts: Record = {name: {} for name in ("summary", "before", "run", "versions")}
-    return {"format": SWEEP_FORMAT, "status": status, "error": "", "warnings": [], "direction": 0} | parts
+    parts |= {"warnings": [], "infinite": []}
+    return {"format": SWEEP_FORMAT, "status": status, "error": "", "direction": 0} | parts
 
 
 def _record(status: str, **parts: Any) -> Record:
@@ -126,6 +127,17 @@ def _as_outcome(returned: Any, run: Run, seconds: float) -> Outcome:
         return returned
     if returned is None:
         raise InputError("The function returned nothing. Return a Result, a dict of numbers or a number.")
+    record = run_record(run.cells["case"], seconds, seed=run.cells["seed"])
+    return Outcome("function", "done", _summary(returned), {}, record)
+
+
+def _infinite(returned: Any) -> list[str]:
+    """A result holds None for these figures, as if the run had given none."""
+    summary = {} if isinstance(returned, Outcome) else _summary(returned)
+    return [name for name, value in summary.items() if value in (np.inf, -np.inf)]
+
+
+def _summary(returned: Any) -> dict[str, Any]:
     figures = dict(returned) if isinstance(returned, Mapping | pd.Series) else {"value": returned}
     summary = {}
     for name, figure in figures.items():
@@ -134,5 +146,4 @@ def _as_outcome(returned: Any, run: Run, seconds: float) -> Outcome:
             cure = "Return a Result, a dict of numbers or a number."
             raise InputError(f'The function gave a {type(value).__name__} as "{name}". {cure}')
         summary[str(name)] = value if value is None or isinstance(value, int | str) else float(value)
-    record = run_record(run.cells["case"], seconds, seed=run.cells["seed"])
-    return Outcome("function", "done", summary, {}, record)
+    return summary

@@ -123,3 +123,24 @@ def test_a_statistic_does_not_take_the_place_of_an_axis():
     result = rc.sweep(lambda max_saifi: {"saifi": max_saifi / 2}, grid={"max_saifi": [2, 4]})
     assert result.tables["spread"][["max_saifi", "max(saifi)"]].to_numpy().tolist() == [[2, 1], [4, 2]]
     assert list(result.plot("saifi:max_saifi").data[0].x) == [2, 4]
+
+
+def test_hits_of_a_sampled_figure_are_counted_within_each_seed():
+    def study(solver, seed):
+        return {"objective": seed + (solver == "c" and seed > 1) / 10, "objective_se": 1.0}
+
+    result = rc.sweep(study, grid={"solver": ["a", "b", "c"]}, seeds=5)
+    assert result.tables["solvers"]["hits"].tolist() == [5, 5, 1]
+    assert "within each seed" in result.warnings[0]
+    assert "its setting and seed" in str(result)
+
+
+def test_an_infinite_figure_ranks_last(tmp_path):
+    def study(solver, seed):
+        return 5.0 if solver == "a" else 1.0 if seed == 1 else np.inf
+
+    for reused in (0, 12):
+        result = rc.sweep(study, grid={"solver": ["a", "b"]}, seeds=6, out=tmp_path)
+        assert result.tables["solvers"][["runs", "rank"]].to_numpy().tolist() == [[6, 1], [6, 2]]
+        assert result.run["reused"] == reused
+        assert "5 of 12 runs gave an infinite number" in result.warnings[0]

@@ -115,7 +115,7 @@ def _assumptions(outcome: Outcome) -> list[str]:
     if "solvers" in outcome.tables:
         sentences.append(
             "Lower is better, except for an objective that the searches drove up. "
-            "A run that found nothing feasible ranks last."
+            "A run that found nothing feasible, or gave an infinite number, ranks last."
         )
     if "sensitivity" in outcome.tables:
         sentences.append(
