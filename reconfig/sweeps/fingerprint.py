@@ -7,8 +7,7 @@ import hashlib
 import json
 import sys
 from collections.abc import Iterator, Mapping
-from importlib.util import find_spec
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -18,9 +17,9 @@ import pandas as pd
 from reconfig.core.case import TableCase
 from reconfig.core.cells import as_texts
 from reconfig.core.outcome import Outcome
+from reconfig.sweeps.imports import imported_sources, is_installed, is_shipped
 
 _DIGITS = 24
-_INSTALLED = {"site-packages", "dist-packages"}
 
 
 def digest(plain: Any) -> str:
@@ -43,13 +42,8 @@ def case_hash(case: TableCase) -> str:
 def is_users(module_name: str | None) -> bool:
     """Whether code is the user's own, which may change from day to day, and not that of a library."""
     file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    installed = module_name != "__main__" and file and not _INSTALLED.isdisjoint(Path(file).parts)
-    return not installed and not _is_shipped(module_name or "")
-
-
-def _is_shipped(module_name: str) -> bool:
-    top = module_name.partition(".")[0]
-    return top == "reconfig" or top in sys.stdlib_module_names
+    installed = module_name != "__main__" and file and is_installed(file)
+    return not installed and not is_shipped(module_name or "")
 
 
 class Fingerprints:
@@ -151,7 +145,8 @@ def _read_by(function: FunctionType) -> dict[str, Any]:
             members = {name: vars(module)[name] for _, name in steps if name in vars(module)}
             found |= {f"{module.__name__}.{name}": member for name, member in members.items()}
             modules += [one for one in members.values() if isinstance(one, ModuleType) and one not in modules]
-    return found | {f"import {name}": _source(name) for step, name in steps if step == "IMPORT_NAME"}
+    sources = imported_sources(function.__code__, function.__globals__.get("__package__"))
+    return found | {f"import {name}": source for name, source in sources.items()}
 
 
 def _named_steps(code: CodeType) -> Iterator[tuple[str, str]]:
@@ -161,14 +156,3 @@ def _named_steps(code: CodeType) -> Iterator[tuple[str, str]]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _named_steps(constant)
-
-
-def _source(name: str) -> bytes | None:
-    """A module of the user's that a function imports for itself may not be loaded yet, so its file counts."""
-    try:
-        spec = None if _is_shipped(name) else find_spec(name)
-    except (ImportError, ValueError):
-        return None
-    if spec is None or not spec.has_location or not _INSTALLED.isdisjoint(Path(str(spec.origin)).parts):
-        return None
-    return Path(str(spec.origin)).read_bytes()

@@ -200,3 +200,24 @@ def test_a_search_cut_short_by_ctrl_c_is_not_kept(tmp_path, passes_on):
     (tmp_path / "calm").touch()
     again = rc.sweep(study, **keys)
     assert (again.run["reused"], again.summary["finished"]) == (1, 3)
+
+
+@pytest.mark.parametrize(
+    "edited", ["my_pkg/__init__.py", "my_pkg/model.py", "my_pkg/deep/k.py", "my_rates.py"]
+)
+def test_imports_are_followed_without_running_them(tmp_path, monkeypatch, edited):
+    def study():
+        from my_pkg import model
+
+        return model.K
+
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "my_pkg" / "deep").mkdir(parents=True)
+    (tmp_path / "my_pkg/__init__.py").write_text("raise SystemExit")
+    (tmp_path / "my_pkg/model.py").write_text("from .deep.k import K")
+    (tmp_path / "my_pkg/deep/k.py").write_text("import my_pkg.model, numpy\ndef K():\n    import my_rates")
+    (tmp_path / "my_rates.py").write_text("RATE = 1")
+    before = Fingerprints().of(study)
+    assert Fingerprints().of(study) == before
+    (tmp_path / edited).write_text("K = 2")
+    assert Fingerprints().of(study) != before
