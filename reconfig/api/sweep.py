@@ -66,9 +66,10 @@ def sweep(
     from reconfig.sweeps.design import design_of, read_file
     from reconfig.sweeps.inputs import Inputs
     from reconfig.sweeps.outcome import TABLES, outcome_of
+    from reconfig.sweeps.paths import NamedPaths
     from reconfig.sweeps.plan import plan
     from reconfig.sweeps.runner import run_all
-    from reconfig.sweeps.store import opened
+    from reconfig.sweeps.store import made_files, opened
 
     keys: dict[str, Any] = {"cases": cases, "options": options, "grid": grid, "sample": sample}
     keys |= {"samples": samples, "seeds": seeds, "figures": figures, "compare": compare}
@@ -80,11 +81,14 @@ def sweep(
         keys = read_file(file) if file else keys | {"study": study}
         chosen = _study(keys["study"], keys.get("cases") is not None)
         design = design_of(chosen, keys if seed is None else keys | {"seed": seed})
-        inputs = Inputs(chosen, load, file.parent if file else Path())
+        paths = NamedPaths(folder, made_files(folder) if folder else ())
+        inputs = Inputs(chosen, load, file.parent if file else Path(), paths)
         runs = plan(design, inputs)
     with opened(folder, TABLES) if folder else nullcontext() as store:
         started_s = time.perf_counter()
         done = run_all(chosen, runs, workers, store)
+        if store is not None:
+            store.note_made(paths.made())
         result = Result._of(outcome_of(design, inputs, runs, done, time.perf_counter() - started_s, folder))
         if folder:
             result.save(folder)

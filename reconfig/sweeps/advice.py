@@ -9,6 +9,7 @@ import pandas as pd
 
 from reconfig.core.errors import some, suggest
 from reconfig.report.plain import counted
+from reconfig.sweeps.paths import NamedPaths
 from reconfig.sweeps.runner import Done
 from reconfig.sweeps.table import Tidy, differ
 
@@ -61,6 +62,20 @@ def of_the_design(tidy: Tidy, opaque: Collection[str]) -> Iterator[str]:
             idle = cubes and not any(differ(cube, number) for cube in cubes)
             if idle and len(axis.values) > 1 and axis.name != design.compare:
                 yield f"{axis.name} changed no figure in any run."
+
+
+def of_the_paths(paths: NamedPaths) -> Iterator[str]:
+    if paths.unread:
+        names = some([f'"{name}"' for name in sorted(paths.unread)])
+        yield (
+            f"A rerun will not notice changes in {names}: such a folder is too large, or holds the current "
+            "one. Give the files that are read as options."
+        )
+    if changed := paths.changed():
+        yield (
+            f"{some(changed)} changed during the sweep, so a rerun does these runs again. "
+            "If that is output of your function, delete it first: files that the runs create are no input."
+        )
 
 
 def of_the_comparison(tidy: Tidy, figure: str) -> Iterator[str]:

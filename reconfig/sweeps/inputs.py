@@ -12,7 +12,9 @@ from reconfig.core.errors import InputError, suggest
 from reconfig.formats import bundled
 from reconfig.formats.text_file import read_bytes
 from reconfig.result import Result
+from reconfig.search.tuning import Tuning
 from reconfig.sweeps.fingerprint import Fingerprints, case_hash, digest
+from reconfig.sweeps.paths import NamedPaths
 from reconfig.sweeps.study import Study
 
 _PATH_TYPES = ("Files", "Path", "PathLike")
@@ -31,13 +33,14 @@ class Inputs:
     Relative paths start at `base`. `found` has the hash of everything read, by its kind and name.
     """
 
-    def __init__(self, study: Study, load: Callable[..., TableCase], base: Path) -> None:
-        self._study, self._load, self._base = study, load, base
+    def __init__(self, study: Study, load: Callable[..., TableCase], base: Path, paths: NamedPaths) -> None:
+        self._study, self._load, self._base, self.paths = study, load, base, paths
         self._reader = Study(load, own=False, takes_case=True)
         self.reading = [
             name for name in self._reader.parameters if not (study.own and name in study.parameters)
         ]
         self._cases: dict[str, TableCase] = {}
+        self._maybe_ids: list[tuple[str, str]] = []
         self.prints = Fingerprints()
         self.found: dict[tuple[str, str], str] = {}
         if study.own:
@@ -48,6 +51,7 @@ class Inputs:
             return Given(None, "")
         if label not in self._cases:
             self._cases[label] = self._load(self._located(case))
+            self._check_ids(self._cases[label])
             self.found["case", label] = case_hash(self._cases[label])
         if not reading:
             return Given(self._cases[label], self.found["case", label])
@@ -56,21 +60,44 @@ class Inputs:
 
     def option(self, name: str, value: Any) -> Given:
         study = self._reader if name in self.reading else self._study
-        is_case = not study.own and study.is_annotated(name, "Case")
+        if study.own:  # it may go by a file's name too
+            return Given(value, digest([self.prints.of(value), self._own_files(name, value)]))
+        if name.partition(".")[0] == "tuning":
+            _check_tuning(name, value)
+        is_case = study.is_annotated(name, "Case")
         if is_case and isinstance(value, str | os.PathLike) and self._is_path(value):
             path = self._path(value)
             held = Result.load(path) if (path / "result.json").is_file() else self._load(path)
             self.found[name, os.fspath(value)] = self.prints.of(held)
             return Given(held, self.prints.of(held))
-        declared = study.is_annotated(name, *_PATH_TYPES)
+        if is_case and isinstance(value, str):
+            if study.is_annotated(name, "Iterable"):
+                self._maybe_ids.append((name, value))
+            else:
+                self._located(value, name)
         entries = value if isinstance(value, list | tuple) else [value]
-        if entries and all(self._is_file(entry, declared, study.own) for entry in entries):
+        named = entries and all(isinstance(entry, str | os.PathLike) for entry in entries)
+        if named and study.is_annotated(name, *_PATH_TYPES):
             hashes = [self._file_hash(name, entry) for entry in entries]
-            if study.own:  # it may go by the name too
-                return Given(value, digest([hashes, self.prints.of(value)]))
             paths = [str(self._path(entry).absolute()) for entry in entries]
             return Given(paths if entries is value else paths[0], digest(hashes))
         return Given(value, self.prints.of(value))
+
+    def default_files(self, name: str) -> dict[str, str]:
+        """The hashes of the files that a user's function reads if it is not given this option."""
+        return self._own_files(name, self._study.parameters[name].default) if self._study.own else {}
+
+    def _own_files(self, option: str, value: Any) -> dict[str, str]:
+        hashes = self.paths.hashes(value)
+        self.found |= {(option, name): found for name, found in hashes.items()}
+        return hashes
+
+    def _check_ids(self, case: TableCase) -> None:
+        """Text that is neither a list of ids nor the id of one device must name a case."""
+        ids = set(case._tables["devices"]["id"]) if "devices" in case._tables else set()
+        for name, text in self._maybe_ids:
+            if "," not in text and text.strip() not in ids:
+                self._located(text, name)
 
     def _path(self, name: str | os.PathLike[str]) -> Path:
         return self._base / os.path.expanduser(name)
@@ -81,12 +108,12 @@ class Inputs:
             return True
         return not bundled.is_bundled(os.fspath(name)) and (not isinstance(name, str) or os.path.exists(name))
 
-    def _located(self, case: Any) -> Any:
+    def _located(self, case: Any, option: str = "cases") -> Any:
         if not isinstance(case, str | os.PathLike):
             return case
         name, path = os.fspath(case), self._path(case)
         if not name:
-            raise InputError("cases has a blank entry. Fill it in, or leave it out.")
+            raise InputError(f"{option} has a blank entry. Fill it in, or leave it out.")
         if not os.path.exists(path) or os.path.exists(path / "result.json"):
             if bundled.is_bundled(name):
                 return bundled.read_bundled(name)
@@ -94,14 +121,10 @@ class Inputs:
                 return name
         if not os.path.exists(path):
             hint = suggest(name, bundled.index()["cases"]) or " `reconfig cases` lists the bundled ones."
-            raise InputError(f'cases: There is no folder or file "{path}", and no such bundled case.{hint}')
+            raise InputError(
+                f'{option}: There is no folder or file "{path}", and no such bundled case.{hint}'
+            )
         return path
-
-    def _is_file(self, entry: Any, declared: bool, own: bool) -> bool:
-        """A user's function may not say which of its options are files, so any that names one counts."""
-        if not isinstance(entry, str | os.PathLike):
-            return False
-        return os.path.isfile(self._path(entry)) if own else declared
 
     def _file_hash(self, option: str, name: str | os.PathLike[str]) -> str:
         path = self._path(name)
@@ -111,3 +134,9 @@ class Inputs:
         found = digest([[file.relative_to(path).as_posix(), digest(read_bytes(file)[0])] for file in files])
         self.found[option, os.fspath(name)] = found
         return found
+
+
+def _check_tuning(name: str, value: Any) -> None:
+    """The names of a solver's settings. None fits every one of them."""
+    settings = {name.partition(".")[2]: None} if "." in name else value
+    Tuning.of(dict.fromkeys(settings) if isinstance(settings, Mapping) else settings)

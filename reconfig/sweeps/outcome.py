@@ -58,6 +58,7 @@ def outcome_of(
     warnings = (
         *advice.of_the_runs(tidy, done, folder),
         *advice.of_the_design(tidy, inputs.prints.opaque),
+        *(advice.of_the_paths(inputs.paths) if folder else ()),
         *(advice.of_the_comparison(tidy, figures[0]) if "solvers" in tables else ()),
         *advice.of_the_tables(tables),
     )

@@ -50,7 +50,15 @@ class _Planner:
             name: [self._read(name, value) for value in values] for name, values in design.choices.items()
         }
         self._code = inputs.found["function", study.name] if study.own else study.name
+        defaults = {
+            name: inputs.default_files(name) for name in study.parameters if name not in self._always()
+        }
+        self._default_files = {name: files for name, files in defaults.items() if files}
         self._cases: dict[tuple[str, ...], Given] = {}
+
+    def _always(self) -> list[str]:
+        """The options that every run is given, so that their defaults do not count."""
+        return [name for name, values in self._given.items() if all(one is not None for one in values)]
 
     def _read(self, name: str, value: Any) -> Given | None:
         is_change = name in self._changes
@@ -75,6 +83,7 @@ class _Planner:
             case.hash,
             [[change.name, self._inputs.prints.of(value)] for change, value in edits],
             sorted([name, one.hash] for name, one in given.items()),
+            {name: files for name, files in self._default_files.items() if name not in given},
         ]
         options = _nested({name: one.value for name, one in given.items()})
         cells = {"case": label} | {axis.name: axis.cells[index] for axis, index in picks}

@@ -19,7 +19,7 @@ from reconfig.formats.results import check_destination
 from reconfig.sweeps.plan import Run
 from reconfig.sweeps.work import Answer, Record, blank_record
 
-_RUNS, _MARK, _LOCK = "runs", ".sweep", ".lock"
+_RUNS, _MARK, _LOCK, _MADE = "runs", ".sweep", ".lock", ".made"
 _RECORD, _RESULT = "run.json", "result.json"
 
 
@@ -54,6 +54,16 @@ class Store:
             if answer.network is not None:
                 write_case(answer.network, folder / "case")
             _write(folder / _RECORD, json.dumps(record | {"result_bytes": size}))
+
+    def note_made(self, files: list[str]) -> None:
+        """Keep the names of the files that the runs created, for `made_files`."""
+        if files or (self._runs / _MADE).exists():
+            with staged(self._runs) as scratch:
+                _write(scratch / _MADE, json.dumps({"format": SWEEP_FORMAT, "files": files}))
+
+
+def made_files(folder: Path) -> list[str]:
+    return _read(folder / _RUNS / _MADE).get("files", [])
 
 
 @contextmanager

@@ -191,3 +191,18 @@ def test_exit_status(tmp_path):
         assert (answer.exit_code, words in answer.stderr) == (2, True)
     file.write_text(file.read_text().replace('options.durations = "x"', 'grid.durations = ["x", "race"]'))
     assert run("sweep", str(file)).exit_code == 0
+
+
+@pytest.mark.parametrize("study", ["place", "reconfigure"])
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"start": "nope/missing.xlsx"}, "start: There is no folder or file"),
+        ({"tuning.populaton": 5}, 'no "populaton"'),
+        ({"tuning": {"populaton": 5}}, 'no "populaton"'),
+        ({"tuning": "populaton=5"}, 'no "populaton"'),
+    ],
+)
+def test_a_missing_start_or_a_misspelled_setting_is_refused_before_any_run(study, options, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.sweep(study, "rbts-bus2", options=options)

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import threading
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -221,3 +222,47 @@ def test_imports_are_followed_without_running_them(tmp_path, monkeypatch, edited
     assert Fingerprints().of(study) == before
     (tmp_path / edited).write_text("K = 2")
     assert Fingerprints().of(study) != before
+
+
+def read(path="data/n.txt"):
+    return int(Path(path).read_text())
+
+
+@pytest.mark.parametrize(
+    ("study", "options"),
+    [
+        (read, {}),
+        (read, {"path": "data/n.txt"}),
+        (lambda folder: read(f"{folder}/n.txt"), {"folder": "data"}),
+        (lambda files: read(files["n"][0]), {"files": {"n": ["data/n.txt", 3]}}),
+    ],
+)
+def test_files_count_in_defaults_folders_and_dicts(tmp_path, monkeypatch, study, options):
+    monkeypatch.chdir(tmp_path)
+    Path("data").mkdir()
+    Path("data/n.txt").write_text("1")
+    assert [reused(study, options=options, out="out") for _ in range(2)] == [0, 1]
+    Path("data/n.txt").write_text("2")
+    assert rc.sweep(study, options=options, out="out").tables["runs"]["value"][0] == 2
+
+
+@pytest.mark.parametrize("folder", ["plots", "all", "all/out", ".", "..", "large"])
+def test_output_and_wide_folders_do_not_undo_a_rerun(tmp_path, monkeypatch, folder):
+    def study(x, folder):
+        Path(folder).mkdir(exist_ok=True)
+        return Path(folder, f"{x}.bin").write_bytes(os.urandom(8))
+
+    (tmp_path / "here" / "large").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "here")
+    monkeypatch.setattr("reconfig.sweeps.paths._MOST_BYTES", 100)
+    Path("large/file").write_bytes(bytes(101))
+    keys = {"options": {"folder": folder}, "out": "all/out"}
+    results = [rc.sweep(study, grid={"x": range(count)}, **keys) for count in (1, 2, 2)]
+    assert [result.run["reused"] for result in results] == [0, 1, 2]
+    assert ("will not notice" in str(results[0].warnings)) == (folder in (".", "..", "large"))
+
+
+def test_an_input_that_the_runs_change_is_named(tmp_path):
+    (log := tmp_path / "log.txt").write_text("")
+    result = rc.sweep(lambda log: log.write_text("x"), options={"log": log}, out=tmp_path / "out")
+    assert "log.txt changed during the sweep" in result.warnings[0]
