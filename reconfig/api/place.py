@@ -42,7 +42,7 @@ def place(
     evaluations: int | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
-    keep: int = 1,
+    keep: int | None = None,
     start: Case | Result | None = None,
     tuning: Mapping[str, Any] | str | None = None,
     amend: Callable[[Any], object] | None = None,
@@ -80,7 +80,8 @@ def place(
         evaluations: cap on the plans scored.
         time_limit: seconds. By default 50, and none for "dp" and "exhaustive".
         iterations: make so many steps of tabu search, or generations.
-        keep: above 1, adds the table `best` with so many of the best distinct plans.
+        keep: above 1, adds the table `best` with so many of the best distinct plans. By default 1, or 10
+            if plans are simulated.
         start: a plan of your own to start from: the case with its devices changed, or an earlier result.
         tuning: settings of the solver, such as `{"population": 40}` or `"population=40"`.
         amend: called with the Pyomo model before it is solved, to add constraints or fix variables.
@@ -94,7 +95,7 @@ def place(
     >>> result.status, len(result.tables["changes"])
     ('optimal', 2)
     """
-    from reconfig.distribution.appraisal.referee import Appraisal, appraised
+    from reconfig.distribution.appraisal.referee import USUAL_KEEP, Appraisal, appraised
     from reconfig.distribution.evaluation import Chooser
     from reconfig.distribution.flow.scorer import Limits
     from reconfig.distribution.placement.request import Request
@@ -102,6 +103,8 @@ def place(
     from reconfig.distribution.reliability.channels import Conventions
     from reconfig.search.tuning import Tuning
 
+    if keep is None:
+        keep = USUAL_KEEP if rank_by or str(minimize).endswith("penalty") else 1
     request = Request(
         minimize=minimize,
         budget=budget,

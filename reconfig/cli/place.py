@@ -14,7 +14,6 @@ from reconfig.cli.options import (
     Iterations,
     Jobs,
     Json,
-    Keep,
     MaxLoading,
     MaxOperations,
     MaxVm,
@@ -68,7 +67,9 @@ def place(
     evaluations: Evaluations = None,
     time_limit: Annotated[float | None, option("Default: 50; none for dp and exhaustive.", "SECONDS")] = None,
     iterations: Iterations = None,
-    keep: Keep = 1,
+    keep: Annotated[
+        int | None, option("List so many of the best plans. Default: 1, or 10 if simulated.", "N")
+    ] = None,
     start: Start = None,
     tuning: Tuning = None,
     durations: Durations = "fixed",

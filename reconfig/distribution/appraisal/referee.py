@@ -25,7 +25,7 @@ from reconfig.distribution.simulation.request import is_given, regulation_rows
 from reconfig.distribution.simulation.study import model_warnings, terms_table
 from reconfig.search.tables import with_ranks
 
-_USUAL_KEEP, _MOST_RANKED, _ROUNDS = 10, 200, 4
+USUAL_KEEP, _MOST_RANKED, _ROUNDS = 10, 200, 4
 _USUAL_TIME_LIMIT_S = 50.0
 
 Search = Callable[[Any, Conventions, Chooser | None], Outcome]  # its first argument is the study's request
@@ -58,21 +58,24 @@ class _Entry(NamedTuple):
 class _Panel:
     """Takes note of the plans of one search. With `decides`, it chooses the best as the answer."""
 
-    def __init__(self, judge: Judge, rank_by: str, with_devices: bool, decides: bool) -> None:
-        self._judge, self._parts, self._with_devices, self._decides = (
-            judge,
-            rank_by.split("+"),
-            with_devices,
-            decides,
-        )
+    def __init__(self, judge: Judge, today: Network, rank_by: str, with_devices: bool, decides: bool) -> None:
+        self._judge, self._today, self._parts = judge, today, rank_by.split("+")
+        self._with_devices, self._decides = with_devices, decides
         self.entries: list[_Entry] = []
+        self.interrupted = False
 
     def __call__(self, plans: Iterable[tuple[Network, float]]) -> int:
-        for network, annual_cost in plans:
-            trial, fixed = self._judge.trial(network), annual_cost * self._with_devices
-            sums = np.sum([getattr(trial, part) for part in self._parts], axis=0)
-            self.entries.append(_Entry(network, trial, sums, fixed, self._judge.mean(sums)[0] + fixed))
-        return int(np.argmin([entry.value for entry in self.entries])) if self._decides else 0
+        try:
+            self._judge.trial(self._today)  # first, so that nothing is left to simulate after Ctrl-C
+            for network, annual_cost in plans:
+                trial, fixed = self._judge.trial(network), annual_cost * self._with_devices
+                sums = np.sum([getattr(trial, part) for part in self._parts], axis=0)
+                self.entries.append(_Entry(network, trial, sums, fixed, self._judge.mean(sums)[0] + fixed))
+        except KeyboardInterrupt:
+            self.interrupted = True
+        return (
+            int(np.argmin([entry.value for entry in self.entries])) if self._decides and self.entries else 0
+        )
 
     @property
     def winner(self) -> _Entry:
@@ -96,18 +99,15 @@ def appraised(
     regulation = regulation_rows(network, appraisal.regulation)
     _require_fit(request, appraisal, steering, len(regulation) > 0)
     judge = Judge(network, conventions, regulation, appraisal.years, appraisal.seed, appraisal.workers)
-    with_devices, keep = (
-        request.minimize.startswith("total-"),
-        request.keep if request.keep > 1 else _USUAL_KEEP,
-    )
+    with_devices, keep = request.minimize.startswith("total-"), request.keep
     if steering:
-        rounds = _steer(judge, network, replace(request, keep=max(keep, _USUAL_KEEP)), conventions, search)
+        rounds = _steer(judge, network, replace(request, keep=max(keep, USUAL_KEEP)), conventions, search)
     else:
-        panel = _Panel(judge, str(appraisal.rank_by), with_devices, decides=False)
+        panel = _Panel(judge, network, str(appraisal.rank_by), with_devices, decides=False)
         rounds = [(search(replace(request, keep=keep), conventions, panel), panel)]
     feasible = [(outcome, panel) for outcome, panel in rounds if panel.entries]
     outcome, panel = min(feasible, key=lambda one: one[1].winner.value) if feasible else rounds[0]
-    run = {"evaluations": sum(one.run["evaluations"] for one, _ in rounds)}
+    run = {"evaluations": sum(one.run["evaluations"] for one, _ in rounds), "stopped_by": _stopped_by(rounds)}
     if feasible:
         answer = panel.winner if steering else panel.entries[0]
         outcome = _with_ranking(
@@ -115,15 +115,22 @@ def appraised(
         )
     if steering:
         outcome = _as_simulated(outcome, judge, network, panel)
-        run |= {"stopped_by": rounds[-1][0].run["stopped_by"], "rounds": len(rounds), "model_objective": None}
+        run |= {"rounds": len(rounds), "model_objective": None}
         run["solver"] = f"{outcome.run['solver']}+simulation"
         options |= {key: getattr(request, key) for key in ("time_limit", "evaluations")}
+    notes = []
+    if any(one.interrupted for _, one in rounds):
+        notes.append(
+            "The simulations were interrupted, so the ranking holds only the plans that were done."
+            if feasible
+            else "The simulations were interrupted before any plan was done. The answer is the search's."
+        )
     options |= {"regulation": sorted(set(regulation["scheme"])) or None, "years": judge.years, "keep": keep}
     return replace(
         outcome,
         run={**outcome.run, **run, "seconds": study_clock_s() - started_s},
         options={**outcome.options, **options},
-        warnings=(*outcome.warnings, *model_warnings(network, judge.setup, regulation)),
+        warnings=(*notes, *outcome.warnings, *model_warnings(network, judge.setup, regulation)),
     )
 
 
@@ -132,6 +139,8 @@ def _require_fit(request: Any, appraisal: Appraisal, steering: bool, regulated: 
         raise InputError("There is no penalty without a regulation. Add that table, or --regulation pbr.")
     if request.keep > _MOST_RANKED:
         raise InputError(f"keep is {request.keep:,}; at most {_MOST_RANKED} plans can be simulated.")
+    if request.keep == 1 and not steering:
+        raise InputError("keep is 1, and rank_by needs plans to compare. Give 2 or more, or leave keep out.")
     others = {
         "rank_by": appraisal.rank_by not in (None, "penalty"),
         "curve": getattr(request, "curve", False),
@@ -149,6 +158,7 @@ def _steer(
     judge: Judge, network: Network, request: Any, conventions: Conventions, search: Search
 ) -> list[tuple[Outcome, _Panel]]:
     """Search at today's prices, then at those of each round's best plan, until a best plan comes again."""
+    judge.trial(network)  # every result needs it, and Ctrl-C loses no search yet
     pricer, rounds = Pricer(judge, network), list[tuple[Outcome, _Panel]]()
     usual_s = None if request.evaluations or request.solver == "exhaustive" else _USUAL_TIME_LIMIT_S
     limit_s, count = (
@@ -157,19 +167,42 @@ def _steer(
     )
     until_s = study_clock_s() + (math.inf if limit_s is None else limit_s)
     margins = pricer.margins(network)
-    while True:
-        left_s = None if limit_s is None else max(until_s - study_clock_s(), 0) / min(count - len(rounds), 3)
-        shares = {"time_limit": left_s, "evaluations": request.evaluations and request.evaluations // count}
-        panel = _Panel(judge, "penalty", request.minimize.startswith("total-"), decides=True)
-        outcome = search(replace(request, **shares), conventions.priced(pricer.prices(margins)), panel)
-        again = not panel.entries or any(panel.winner.trial is earlier.winner.trial for _, earlier in rounds)
-        rounds.append((outcome, panel))
-        if again or len(rounds) == count or outcome.run["stopped_by"] == "interrupted":
-            return rounds
-        if study_clock_s() >= until_s:
-            return [*rounds[:-1], (replace(outcome, run={**outcome.run, "stopped_by": "time_limit"}), panel)]
-        fresh = pricer.margins(panel.winner.network)
-        margins = fresh if len(rounds) == 1 else (margins + fresh) / 2  # so that it does not swing to and fro
+    try:
+        while True:
+            left_s = (
+                None if limit_s is None else max(until_s - study_clock_s(), 0) / min(count - len(rounds), 3)
+            )
+            shares = {
+                "time_limit": left_s,
+                "evaluations": request.evaluations and request.evaluations // count,
+            }
+            panel = _Panel(judge, network, "penalty", request.minimize.startswith("total-"), decides=True)
+            outcome = search(replace(request, **shares), conventions.priced(pricer.prices(margins)), panel)
+            again = not panel.entries or any(
+                panel.winner.trial is earlier.winner.trial for _, earlier in rounds
+            )
+            rounds.append((outcome, panel))
+            if again or len(rounds) == count or _stopped_by(rounds) == "interrupted":
+                return rounds
+            if study_clock_s() >= until_s:
+                return _ended(rounds, "time_limit")
+            fresh = pricer.margins(panel.winner.network)
+            margins = fresh if len(rounds) == 1 else (margins + fresh) / 2  # or it swings to and fro
+    except KeyboardInterrupt:
+        if not rounds:
+            raise
+        return _ended(rounds, "interrupted")
+
+
+def _ended(rounds: list[tuple[Outcome, _Panel]], stopped_by: str) -> list[tuple[Outcome, _Panel]]:
+    outcome, panel = rounds[-1]
+    return [*rounds[:-1], (replace(outcome, run={**outcome.run, "stopped_by": stopped_by}), panel)]
+
+
+def _stopped_by(rounds: list[tuple[Outcome, _Panel]]) -> str:
+    """A round that was cut short sets the prices of the next, so the answer depends on it too."""
+    reasons = ["interrupted" if panel.interrupted else outcome.run["stopped_by"] for outcome, panel in rounds]
+    return next((reason for reason in ("interrupted", "time_limit") if reason in reasons), reasons[-1])
 
 
 def _ranking(
@@ -178,7 +211,8 @@ def _ranking(
     """`behind` is the gap to the first. Its error is small, because all plans meet the same faults."""
     rows: dict[int, tuple[_Entry, dict[str, Any]]] = {}
     for outcome, panel in rounds:
-        for entry, row in zip(panel.entries, outcome.tables["best"].to_dict("records"), strict=True):
+        plans = outcome.tables["best"].to_dict("records")
+        for entry, row in zip(panel.entries, plans, strict=not panel.interrupted):
             rows.setdefault(id(entry.trial), (entry, row))
     ranked = sorted(rows.values(), key=lambda one: (one[0].value, one[0].trial is not answer.trial))
     first, table = ranked[0][0], []
@@ -233,10 +267,14 @@ def _as_simulated(outcome: Outcome, judge: Judge, network: Network, panel: _Pane
         summary |= {"objective": panel.winner.value, "objective_se": summary["penalty_se"]}
         if outcome.options["minimize"] == "total-penalty":
             summary["total_penalty"], today["total_penalty"] = panel.winner.value, today["penalty"]
-        summary |= dict.fromkeys(summary.keys() & {"q_pct"})
+    elif panel.interrupted:
+        summary |= dict.fromkeys(("objective", "objective_se", "penalty", "penalty_se"))
+        if outcome.options["minimize"] == "total-penalty":
+            summary["total_penalty"], today["total_penalty"] = None, today["penalty"]
+    summary |= dict.fromkeys(summary.keys() & {"q_pct"})
     return replace(
         outcome,
-        status="best_found" if panel.entries else outcome.status,
+        status="best_found" if panel.entries or panel.interrupted else outcome.status,
         summary=summary,
         before={**outcome.before, **today},
         tables={name: table for name, table in outcome.tables.items() if name not in ("best", "history")},

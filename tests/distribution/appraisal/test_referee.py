@@ -1,9 +1,15 @@
 """Searches whose plans are simulated."""
 
+import itertools
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import reconfig
+from reconfig.distribution.appraisal.judge import Judge
+from reconfig.distribution.appraisal.prices import Pricer
+from reconfig.distribution.switching import study as switching
 from tests.support.build import device, line, network, tie
 
 YEARS = 20_000
@@ -108,6 +114,8 @@ def test_common_random_numbers_make_the_gaps_precise_and_their_errors_are_true()
         (reconfig.place, {"rank_by": "saidi"}, "choose one of"),
         (reconfig.reconfigure, {"minimize": "penalty=1,cost=1"}, "cannot be blended"),
         (reconfig.reconfigure, {"rank_by": "cost", "keep": 1000}, "at most 200"),
+        (reconfig.reconfigure, {"rank_by": "cost", "keep": 1}, "keep is 1"),
+        (reconfig.place, {"rank_by": "cost", "keep": 1}, "keep is 1"),
     ],
 )
 def test_what_does_not_go_together_is_refused(study, options, message):
@@ -119,3 +127,50 @@ def test_nothing_feasible_stays_so(ring):
     result = reconfig.place(ring, minimize="penalty", max_saidi_h=0.001, max_devices=1, years=1_000)
     assert (result.status, result.summary["objective"]) == ("infeasible", None)
     assert "No plan was found" in result.to_html()
+
+
+def interrupt(monkeypatch, owner, name, at):
+    """Press Ctrl-C in this call of a method, counting from 0."""
+    method, calls = getattr(owner, name), itertools.count()
+
+    def pressed(*arguments):
+        if next(calls) == at:
+            raise KeyboardInterrupt
+        return method(*arguments)
+
+    monkeypatch.setattr(owner, name, pressed)
+
+
+@pytest.mark.parametrize("study", [reconfig.reconfigure, reconfig.place])
+@pytest.mark.parametrize("done", [0, 2])
+@pytest.mark.parametrize("steering", [False, True])
+def test_ctrl_c_among_the_simulations_keeps_the_search(ring, monkeypatch, tmp_path, study, done, steering):
+    interrupt(monkeypatch, Judge, "trial", done + 1 + steering)  # today's network comes first
+    options = {"minimize": "penalty"} if steering else {"rank_by": "cost"}
+    result = study(ring, years=1_000, **options, **({"max_devices": 1} if study is reconfig.place else {}))
+    assert (result.run["stopped_by"], len(result.tables.get("ranking", ()))) == ("interrupted", done)
+    assert result.status == ("best_found" if steering else "optimal")
+    assert (result.summary["objective"] is None) == (steering and not done)
+    assert "simulations were interrupted" in result.warnings[0]
+    assert str(result)
+    result.save(tmp_path)
+
+
+def test_ctrl_c_between_rounds_keeps_the_earlier_ones(ring, monkeypatch):
+    interrupt(monkeypatch, Pricer, "margins", 1)
+    result = reconfig.reconfigure(ring, minimize="penalty", years=1_000)
+    assert (result.run["stopped_by"], result.run["rounds"]) == ("interrupted", 1)
+    assert result.summary["objective"] == result.tables["ranking"]["simulated"][0]
+
+
+def test_a_time_limit_of_an_earlier_round_is_reported(ring, monkeypatch):
+    search, reasons = switching.reconfigure_network, iter(["time_limit"])
+
+    def limited(*arguments):
+        outcome = search(*arguments)
+        return replace(outcome, run={**outcome.run, "stopped_by": next(reasons, "finished")})
+
+    monkeypatch.setattr(switching, "reconfigure_network", limited)
+    result = reconfig.reconfigure(ring, minimize="penalty", years=1_000, keep=1)
+    assert (result.run["stopped_by"], result.run["rounds"] > 1) == ("time_limit", True)
+    assert (result.options["keep"], len(result.tables["ranking"])) == (1, 1)
