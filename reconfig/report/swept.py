@@ -97,7 +97,7 @@ def settings(outcome: Outcome, most: int) -> Listing | None:
         name: list(map(cell, table[column].tolist())) for name, column in names.items()
     }
     for key in figures(outcome):
-        columns[f"{_head(outcome, key)} "] = _values(outcome, key, table[f"median_{key}"])
+        columns[f"{_head(outcome, key)} "] = _values(outcome, key, table[f"median({key})"])
     note = f"Medians over {over}." if (over := repeats(outcome)) else ""
     return _listing("", columns, len(names), most, "spread", note)
 
@@ -143,7 +143,10 @@ def solvers(outcome: Outcome, most: int) -> Listing:
     columns["Hits"] = [f"{row['hits']} of {row['runs']}" for row in rows]
     columns["Time\ns"] = [number(value, 2) for value in table["median_seconds"]]
     title = _head(outcome, key).replace("\n", ", ")
-    return _listing(title, columns, 2, most, "solvers", "A hit equals the best run of its setting.")
+    runs = outcome.tables["runs"]
+    sampled = f"{key}_se" in runs and runs[f"{key}_se"].notna().any()
+    note = f"A hit equals the best run of its setting{' and seed' if sampled else ''}."
+    return _listing(title, columns, 2, most, "solvers", note)
 
 
 def verdicts(outcome: Outcome, most: int) -> Listing | None:
