@@ -1,0 +1,1 @@
+"""Generation alone against the load, as if the network never limited it."""
