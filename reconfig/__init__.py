@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Any
 from reconfig.core.version import __version__
 
 if TYPE_CHECKING:
+    from reconfig.api.adequacy import adequacy
     from reconfig.api.cases import cases, check, convert, load, synthetic, template
+    from reconfig.api.chains import common_mode, markov
     from reconfig.api.evaluate import evaluate
     from reconfig.api.modes import modes
     from reconfig.api.optimize import optimize
+    from reconfig.api.outage_table import OutageTable
     from reconfig.api.place import place
     from reconfig.api.reconfigure import reconfigure
     from reconfig.api.security import security
@@ -32,13 +35,17 @@ __all__ = [
     "InputError",
     "Issue",
     "Network",
+    "OutageTable",
     "Result",
     "__version__",
+    "adequacy",
     "cases",
     "check",
+    "common_mode",
     "convert",
     "evaluate",
     "load",
+    "markov",
     "modes",
     "optimize",
     "place",
@@ -57,8 +64,12 @@ _HOMES = {
     "InputError": "core.errors",
     "Issue": "core.errors",
     "Network": "distribution.network",
+    "OutageTable": "api.outage_table",
     "Result": "result",
+    "adequacy": "api.adequacy",
+    "common_mode": "api.chains",
     "evaluate": "api.evaluate",
+    "markov": "api.chains",
     "modes": "api.modes",
     "optimize": "api.optimize",
     "place": "api.place",

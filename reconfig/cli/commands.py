@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import reconfig
+from reconfig.cli.adequacy import adequacy
 from reconfig.cli.cases import cases, check, convert, template
 from reconfig.cli.evaluate import evaluate
 from reconfig.cli.modes import modes
@@ -41,6 +42,6 @@ def _root(
     pass
 
 
-_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, sweep)
+_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, sweep)
 for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)

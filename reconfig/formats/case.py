@@ -15,6 +15,7 @@ from reconfig.core.version import CASE_FORMAT
 from reconfig.distribution.network import Network
 from reconfig.formats.atomic import staged
 from reconfig.formats.csv_file import read_csv, write_csv
+from reconfig.formats.unit_list import read_units
 from reconfig.transmission import Grid
 
 _TABLE_NAMES = {*Network._SCHEMA, *Grid._SCHEMA}
@@ -40,8 +41,10 @@ def read_case(path: Path) -> Network | Grid:
         from reconfig.formats.psse_raw import read_raw
 
         return read_raw(path)
+    if path.suffix.lower() == ".csv" and (units := read_units(path)):
+        return units
     cures = {
-        ".csv": "Give the folder that holds it",
+        ".csv": "Give the folder that holds it or, if it lists generating units, name a column pmax_mw",
         ".dyr": "Give the raw file, and this one with --dynamics",
     }
     cure = cures.get(path.suffix.lower(), "Convert it to one of these")

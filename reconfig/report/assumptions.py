@@ -63,6 +63,31 @@ _WORDS: dict[str, str | dict[Any, str]] = {
         "redistribute": "The probability of states with no operating point is shared among the rest.",
         "lighter": "The probability of states with no operating point passes to the next lighter load level.",
     },
+    "load": {
+        "peak": "The load stays at its peak for all 8,760 hours of the year.",
+        "hourly": "The load follows its curve, hour by hour.",
+        "line": "The load duration curve is straight. LOLE in days reads it as that of the daily peaks.",
+    },
+    "peak_mw": "The annual peak is set to {} MW.",
+    "min_load_mw": "The lowest load is {} MW.",
+    "hourly_mw": "The hourly loads come from {}.",
+    "load_factor": "The loads are multiplied by {}.",
+    "maintenance": {
+        "exact": "A unit that the case plans maintenance for is left out of those weeks' outage tables.",
+        "shortcut": "Maintenance lowers the capacity, but not the outages, which overstates the risk.",
+        "none": "No unit is away for maintenance.",
+    },
+    "uncertainty_pct": "The forecast peak is normal, with a standard deviation of {} %, in seven classes.",
+    "uncertainty_weights": {"rounded": "The probabilities of those classes are rounded to three digits."},
+    "load_change": {
+        "scale": "With another peak, all loads change in proportion.",
+        "shift": "With another peak, all loads change by as many MW.",
+    },
+    "target_lole_d": "The target is an LOLE of {} d/yr.",
+    "target_lole_h": "The target is an LOLE of {} h/yr.",
+    "reserve_pct": "The percentage rule asks for a reserve of {} % of the load.",
+    "cost_per_mwh": "Each MWh not supplied costs {}.",
+    "step_mw": "The outage table has steps of {} MW.",
     "restoration": {
         "capacity": "A transfer through a tie is limited by the tie's capacity, not by the power flow.",
         "flow": "A transfer through a tie counts only as far as voltage and loading allow.",
@@ -79,6 +104,8 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
     unused = unused | ({"max_fuse_mw"} if options.get("fuses_anywhere") else set())
     if outcome.run.get("flow") == "no_data" or options.get("flow") is False:
         unused |= _OF_FLOW
+    unused |= set() if options.get("uncertainty_pct") else {"uncertainty_pct", "uncertainty_weights"}
+    unused |= {"load_factor"} if options.get("load_factor") == 1 else set()
     sentences, rest = [], []
     for key, value in options.items():
         words = _WORDS.get(key)

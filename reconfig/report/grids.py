@@ -37,6 +37,11 @@ _NOTES = {
     "residues": "How far a mode moves for a unit of gain, and the phase lead that sends it to the left.",
     "voltages": "The power flow of the worst scenario.",
     "generation": "The power flow of the worst scenario.",
+    "rules": "The peak that each reserve rule allows, and the risk of serving it.",
+    "peaks": "The indices if the peak load were another.",
+    "weeks": "Each week's highest load, and its part of the indices.",
+    "maintenance": "The shortcut keeps every unit in the table, and lowers the installed capacity instead.",
+    "forecast": "The indices if the peak is that of the class.",
     "adjustments": "The change of each setting, weighted by the probability of the states that need it.",
 }
 # What a table that is too long keeps: the largest (1) or smallest (-1) of the first such column with values.
@@ -58,6 +63,15 @@ _FAULTLESS = {"asai": 1} | dict.fromkeys(
 # Columns whose small entries matter beside their large ones.
 _WIDE = {"real", "imag", "value", "se", "mean", "sd", "min", "max", "from", "to", "probability"}
 _WIDE |= {"exceedance", "quantile", "cvar", "limit"}
+# Risks that span many decades within one column.
+_TAIL_DECIMALS = {
+    "probability": 9,
+    "cumulative": 9,
+    "frequency_per_yr": 7,
+    "lole_d": 5,
+    "lole_h": 4,
+    "eens_mwh": 2,
+}
 _OF_ELEMENTS = ("loads", "feeders", "branches", "devices", "buses")
 
 
@@ -124,4 +138,6 @@ def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
         if key.removesuffix("_se") in _WIDE and outcome.study in ("modes", "security", "tune", "simulate")
         else decimals
     )
+    if outcome.study == "adequacy":
+        decimals = max(decimals, _TAIL_DECIMALS.get(key, 0))
     return column | {"decimals": decimals, "values": values.round(decimals + 3)}  # the rest is for sorting

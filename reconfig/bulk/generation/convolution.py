@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from dataclasses import replace
+from functools import cache, reduce
+from itertools import compress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.linalg.blas import daxpy
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from reconfig.bulk.generation.table import SAME_MW, Table, joined, rounded
 from reconfig.core.arrays import Bools, Floats
@@ -18,7 +20,9 @@ from reconfig.core.errors import InputError
 _WORK = 1e9  # points of a lattice times units added: two or three seconds
 _SORTING_COST = 50  # of a level in a list, against a point of a lattice
 _MOST_POINTS = 4e6
+_MOST_POINTS_IN_ALL = 1e7
 _MOST_ASKED_POINTS = 5e7
+_MANY_STATES = 100
 _NEGLIGIBLE = 1e-30  # the ends of a long lattice are cut where probabilities are below this
 _LONG = 20_000
 _SPREAD = 24  # standard deviations between those ends
@@ -37,18 +41,42 @@ class _Lattice(NamedTuple):
 
 
 def table_of(units: Sequence[Table], step_mw: float | None = None) -> Table:
-    return next(tables_of(units, np.ones((1, len(units)), bool), step_mw))
+    """`step_mw` forces that step."""
+    present = np.ones((1, len(units)), bool)
+    table = next(tables_of(units, present, choose_step_mw(units, present, step_mw)))
+    # What was rounded or truncated before stays so.
+    coarsest_mw = max(one.step_mw or 0 for one in (table, *units))
+    return replace(table, step_mw=coarsest_mw or None, dropped=sum(unit.dropped for unit in units))
 
 
-def tables_of(units: Sequence[Table], present: Bools, step_mw: float | None = None) -> Iterator[Table]:
+def choose_step_mw(units: Sequence[Table], present: Bools, asked_mw: float | None) -> float | None:
+    """The step of the lattice for `tables_of`, or None if a plain list of levels is the quicker exact way."""
+    units = [units[index] for index in _order(units)]
+    widths_mw, sets = _widths_mw(units), len(present)
+    if not widths_mw.any():
+        return None
+    if asked_mw is not None:
+        if sets * widths_mw.max() / asked_mw > _MOST_ASKED_POINTS:
+            raise InputError(f"step_mw is {asked_mw:g}, and the table would not fit in memory. Raise it.")
+        return asked_mw
+    work = _WORK / (1 + 2 * math.log2(sets) * (~present.all(axis=0)).mean())
+    most_points = min(_MOST_POINTS, _MOST_POINTS_IN_ALL / sets)
+    finest_mw = max(widths_mw.sum() / work, widths_mw.max() / most_points)
+    common_mw, levels = _common_step_mw(units), _most_levels(units)
+    listed = _SORTING_COST * levels.sum()
+    can_list = listed <= work and levels[-1] <= most_points
+    if common_mw >= finest_mw:
+        return None if can_list and listed < widths_mw.sum() / common_mw else common_mw
+    if can_list:
+        return None
+    power = math.floor(math.log10(finest_mw))
+    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= finest_mw)
+
+
+def tables_of(units: Sequence[Table], present: Bools, step_mw: float | None) -> Iterator[Table]:
     """A table for each row of `present`, which is [set, unit]. Neighboring sets share most of the work."""
-    order = np.argsort([unit.outage_mw[-1] for unit in units], kind="stable")  # keeps the table short longest
+    order = _order(units)
     units, present = [units[index] for index in order], present[:, order]
-    repeats = 1 + 2 * math.log2(len(present)) * (~present.all(axis=0)).sum() / max(len(units), 1)
-    if step_mw is None:
-        step_mw = _step_mw(units, _WORK / repeats)
-    elif _widths_mw(units).max(initial=0) / step_mw > _MOST_ASKED_POINTS:
-        raise InputError(f"step_mw is {step_mw:g}, and the table would not fit in memory. Give a larger one.")
     if step_mw is None:
         yield from _shared(Table.empty(), units, present, joined)
         return
@@ -58,7 +86,7 @@ def tables_of(units: Sequence[Table], present: Bools, step_mw: float | None = No
         at, crossings = np.flatnonzero(lattice.probability), lattice.crossings_per_yr
         yield Table(
             lattice.installed_mw,
-            (lattice.first + at) * step,
+            (lattice.first + at).astype(float) * step,
             lattice.probability[at],
             None if crossings is None else crossings[at],
             step if lattice.is_rounded else None,
@@ -69,9 +97,9 @@ def _shared(
     total: _Sum, units: Sequence[Table], present: Bools, add: Callable[[_Sum, Table], _Sum]
 ) -> Iterator[_Sum]:
     """Add the units that all sets have, then halve the sets. Nothing is ever subtracted."""
-    everywhere = present.all(axis=0)
-    with threadpool_limits(1, "blas"):
-        total = reduce(add, (units[index] for index in np.flatnonzero(everywhere)), total)
+    everywhere = np.asarray(present.all(axis=0))
+    with _libraries().limit(limits=1, user_api="blas"):  # these sums are too short to share
+        total = reduce(add, compress(units, everywhere), total)
     if len(present) == 1:
         yield total
         return
@@ -79,20 +107,15 @@ def _shared(
         yield from _shared(total, units, half, add)
 
 
-def _step_mw(units: Sequence[Table], work: float) -> float | None:
-    """The step of the lattice, or None if a plain list of the levels is the quicker exact way."""
-    widths_mw = _widths_mw(units)
-    if not widths_mw.any():
-        return None
-    finest_mw = max(widths_mw.sum() / work, widths_mw[-1] / _MOST_POINTS)
-    common_mw, levels = _common_step_mw(units), _most_levels(units)
-    listed = _SORTING_COST * levels.sum()
-    if common_mw >= finest_mw:
-        return None if listed < widths_mw.sum() / common_mw else common_mw
-    if listed <= work and levels[-1] <= _MOST_POINTS:
-        return None
-    power = math.floor(math.log10(finest_mw))
-    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= finest_mw)
+def _order(units: Sequence[Table]) -> list[int]:
+    """Small units first, which keeps the table short for longest; but a whole table before any of them."""
+    keys = [(len(unit.outage_mw) < _MANY_STATES, unit.outage_mw[-1]) for unit in units]
+    return sorted(range(len(units)), key=keys.__getitem__)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _widths_mw(units: Sequence[Table]) -> Floats:
@@ -110,7 +133,7 @@ def _common_step_mw(units: Sequence[Table]) -> float:
     watts = np.round(outages_mw * 1e6)
     if abs(watts / 1e6 - outages_mw).max() > SAME_MW / 10:
         return 0.0
-    return math.gcd(*map(int, watts)) / 1e6
+    return math.gcd(*map(int, np.unique(watts))) / 1e6
 
 
 def _most_levels(units: Sequence[Table]) -> Floats:
@@ -118,7 +141,8 @@ def _most_levels(units: Sequence[Table]) -> Floats:
     seen: dict[bytes, int] = {}
     bound, bounds = 1.0, []
     for unit in units:
-        count = seen[key] = seen.get(key := unit.outage_mw.tobytes(), 0) + 1
+        key = unit.outage_mw.tobytes()
+        count = seen[key] = seen.get(key, 0) + 1
         bound = min(bound * (count + len(unit.outage_mw) - 1) / count, 1e18)
         bounds.append(bound)
     return np.array(bounds)
@@ -130,11 +154,14 @@ def _added(total: _Lattice, unit: Table, step_mw: float) -> _Lattice:
     old, old_crossings = total.probability, total.crossings_per_yr
     new = np.zeros(len(old) + shifts[-1] - shifts[0])
     crossings = None if old_crossings is None else np.zeros(len(new))
-    for state, shift in enumerate(shifts - shifts[0]):
-        daxpy(old, new, a=unit.probability[state], offy=shift)
-        if crossings is not None and unit.crossings_per_yr is not None:
-            daxpy(old_crossings, crossings, a=unit.probability[state], offy=shift)
-            daxpy(old, crossings, a=unit.crossings_per_yr[state], offy=shift)
+    if len(old) == 1 and crossings is None:  # a whole table goes in at once
+        new[shifts - shifts[0]] = old * unit.probability
+    else:
+        for state, shift in enumerate(shifts - shifts[0]):
+            daxpy(old, new, a=unit.probability[state], offy=shift)
+            if crossings is not None and unit.crossings_per_yr is not None:
+                daxpy(old_crossings, crossings, a=unit.probability[state], offy=shift)
+                daxpy(old, crossings, a=unit.crossings_per_yr[state], offy=shift)
     low, high = 0, len(new)
     if high > _LONG:
         low, high = _first_that_counts(new), high - _first_that_counts(new[::-1])

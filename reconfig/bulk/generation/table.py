@@ -42,6 +42,10 @@ class Table:
             crossings = repairs.sum(axis=1) - repairs.sum(axis=0)
         return cls(installed_mw, *merged(outage_mw, unit.probability, crossings))
 
+    @property
+    def available_mw(self) -> Floats:
+        return self.installed_mw - self.outage_mw
+
     @cached_property
     def cumulative(self) -> Floats:
         """The probability of each outage or more, and a last 0."""
@@ -62,7 +66,9 @@ class Table:
         return np.append(_from_the_top(np.diff(self.outage_mw) * self.cumulative[1:-1]), 0)
 
     def _first_short(self, load_mw: Floats) -> Ints:
-        return np.searchsorted(self.outage_mw, self.installed_mw - load_mw + TIE_MW, side="right")
+        # Rounding can put a level above the installed capacity, and that must not fail a load of nothing.
+        reserve_mw = np.where(load_mw > TIE_MW, self.installed_mw - load_mw + TIE_MW, np.inf)
+        return np.searchsorted(self.outage_mw, reserve_mw, side="right")
 
     def lolp(self, load_mw: Floats) -> Floats:
         return self.cumulative[self._first_short(load_mw)]
@@ -109,8 +115,6 @@ def joined(first: Table, second: Table) -> Table:
     return Table(
         first.installed_mw + second.installed_mw,
         *merged(outage_mw, np.outer(second.probability, first.probability).ravel(), crossings),
-        max(first.step_mw or 0, second.step_mw or 0) or None,
-        first.dropped + second.dropped - first.dropped * second.dropped,
     )
 
 
@@ -127,7 +131,7 @@ def rounded(table: Table, step_mw: float) -> Table:
         (shares * table.probability).ravel(),
         None if crossings is None else (shares * crossings).ravel(),
     )
-    return Table(table.installed_mw, *levels, step_mw, table.dropped)
+    return Table(table.installed_mw, *levels, max(step_mw, table.step_mw or 0), table.dropped)
 
 
 def _from_the_top(values: Floats) -> Floats:

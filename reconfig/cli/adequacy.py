@@ -1,0 +1,49 @@
+"""`reconfig adequacy`"""
+
+from typing import Annotated
+
+import typer
+
+import reconfig
+from reconfig.cli.options import Json, NoScheduler, Out, Scenario, option
+from reconfig.cli.output import run_study
+
+
+def adequacy(
+    context: typer.Context,
+    case: Annotated[
+        str, typer.Argument(metavar="CASE", help="A transmission case, or one CSV file that lists the units.")
+    ],
+    load: Annotated[
+        str | None, option("Default: hourly if there is a load curve, else peak.", "peak|hourly|line")
+    ] = None,
+    peak_mw: Annotated[float | None, option("The annual peak, in place of the case's.", "MW")] = None,
+    min_load_mw: Annotated[float | None, option("Use a straight duration curve down to this.", "MW")] = None,
+    hourly_mw: Annotated[
+        str | None, option("Loads from the column load_mw of this file.", "FILE.csv")
+    ] = None,
+    load_factor: Annotated[float, option("Multiplies every load.", "FACTOR")] = 1.0,
+    scenario: Scenario = None,
+    maintenance: Annotated[str, option("How the case's plan counts.", "exact|shortcut|none")] = "exact",
+    uncertainty_pct: Annotated[float, option("Standard deviation of the forecast peak.", "PERCENT")] = 0.0,
+    uncertainty_weights: Annotated[str, option("Of its seven classes.", "rounded|exact")] = "rounded",
+    load_change: Annotated[str, option("How the other loads follow another peak.", "scale|shift")] = "scale",
+    target_lole_d: Annotated[
+        float | None, option("Find the peak that has this LOLE. Default: 0.1.", "DAYS")
+    ] = None,
+    target_lole_h: Annotated[float | None, option("Or this one.", "HOURS")] = None,
+    reserve_pct: Annotated[float, option("The reserve of the percentage rule.", "PERCENT")] = 20.0,
+    cost_per_mwh: Annotated[
+        float | None, option("Of energy not supplied. Default: the buses'.", "PRICE")
+    ] = None,
+    step_mw: Annotated[float | None, option("Of the outage table. Default: exact, if quick.", "MW")] = None,
+    seed: Annotated[int, option("Has no effect: nothing here is sampled.", "N")] = 1,
+    jobs: Annotated[int | None, option("Has no effect: one core does it.", "N")] = None,
+    scheduler: NoScheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Work out the risk that generation falls short of the load."""
+    own = ("seed", "jobs", "scheduler", "as_json", "out")
+    options = {name: value for name, value in context.params.items() if name not in own}
+    run_study(lambda: reconfig.adequacy(**options), case, as_json, out)
