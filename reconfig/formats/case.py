@@ -19,7 +19,19 @@ from reconfig.transmission import Grid
 
 _TABLE_NAMES = {*Network._SCHEMA, *Grid._SCHEMA}
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_OTHER_FILE_SUFFIXES = (".csv", ".xls", ".xlsm", ".ods", ".json", ".zip", ".dss", ".txt", ".raw", ".dyr")
+_OTHER_FILE_SUFFIXES = (
+    ".csv",
+    ".xls",
+    ".xlsm",
+    ".ods",
+    ".json",
+    ".zip",
+    ".dss",
+    ".txt",
+    ".raw",
+    ".dyr",
+    ".m",
+)
 
 
 def read_case(path: Path) -> Network | Grid:
@@ -40,13 +52,18 @@ def read_case(path: Path) -> Network | Grid:
         from reconfig.formats.psse_raw import read_raw
 
         return read_raw(path)
+    if path.suffix.lower() == ".m":
+        from reconfig.formats.matpower.reader import read_matpower
+
+        return read_matpower(path)
     cures = {
         ".csv": "Give the folder that holds it",
         ".dyr": "Give the raw file, and this one with --dynamics",
+        ".mat": "Write it as an .m file with MATPOWER's savecase",
     }
     cure = cures.get(path.suffix.lower(), "Convert it to one of these")
-    message = f"A case is a folder of CSV files, an .xlsx workbook or a PSS/E .raw file. {cure}."
-    raise InputError(Issue(message, str(path)))
+    kinds = "a folder of CSV files, an .xlsx workbook, a PSS/E .raw file or a MATPOWER .m file"
+    raise InputError(Issue(f"A case is {kinds}. {cure}.", str(path)))
 
 
 def _is_table(name: str) -> bool:
