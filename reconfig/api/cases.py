@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from reconfig.core.cells import as_text
-from reconfig.core.errors import InputError, Issue, require_number, suggest
+from reconfig.core.errors import InputError, Issue, require_flags, require_number, suggest
 from reconfig.core.outcome import Outcome
 from reconfig.distribution.network import Network
 from reconfig.distribution.overview import overview
@@ -24,6 +25,8 @@ from reconfig.transmission import Grid, grid_overview
 
 Case = Network | Grid | str | os.PathLike[str]
 Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
+_Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
+Data: TypeAlias = _Data | Iterable[_Data] | None
 Names = str | Iterable[str] | None
 _SWITCH_SHARE = 0.3
 
@@ -37,24 +40,47 @@ def cases() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", "description", "variants"])
 
 
-def load(case: Case, *, dynamics: Files = None, ignore_model: Names = None) -> Network | Grid:
-    """Read and check a folder of CSV files, a workbook, a raw file, or a bundled case such as `rbts-bus2:E`.
+def load(
+    case: Case,
+    *,
+    dynamics: Files = None,
+    ignore_model: Names = None,
+    data: Data = None,
+    typical_rates: bool = False,
+) -> Network | Grid:
+    """Read and check a folder of CSV files, a workbook, a raw or .m file, or a bundled case.
 
+    A variant follows a colon, as in `rbts-bus2:E`.
     `synthetic:2000` and `synthetic:2000:7` stand for `synthetic(2000)` and `synthetic(2000, seed=7)`.
     A path that exists comes before a bundled name. Raises `InputError` with every fault found.
 
     Args:
         dynamics: a dyr file, or several, whose records replace the case's own models and each other's.
         ignore_model: the dyr models to leave out, each with a warning; "all" stands for every unknown one.
+        data: columns or tables to add: a CSV file, a workbook, a folder, a DataFrame, or a dict of DataFrames
+            by table. Of several, the later wins.
+        typical_rates: fill the outage data that is still blank with typical figures, for a transmission case.
     """
     files, ignored = names("dynamics", dynamics), names("ignore_model", ignore_model)
     if ignored and not files:
         raise InputError("ignore_model applies to a dyr file. Give one with dynamics.")
-    if not files:
-        return _read(case)
-    from reconfig.formats.dyr import add_dynamics
+    sources = data_sources(data)
+    require_flags(typical_rates=typical_rates)
+    network = _read(case)
+    if typical_rates and isinstance(network, Network):
+        message = (
+            "Typical rates are for transmission cases. Give this one its rates with data, or a table types."
+        )
+        raise InputError(Issue(message, network.name))
+    if files:
+        from reconfig.formats.dyr import add_dynamics
 
-    return add_dynamics(load_grid(case), [Path(file).expanduser() for file in files], ignored)
+        network = add_dynamics(load_grid(network), [Path(file).expanduser() for file in files], ignored)
+    if sources or typical_rates:
+        from reconfig.formats.data.complete import add_data
+
+        network = add_data(network, sources, typical_rates)
+    return network
 
 
 def load_feeders(case: Case) -> Network:
@@ -66,8 +92,19 @@ def load_feeders(case: Case) -> Network:
     return network
 
 
-def load_grid(case: Case, dynamics: Files = None, ignore_model: Names = None) -> Grid:
-    if isinstance(grid := load(case, dynamics=dynamics, ignore_model=ignore_model), Network):
+def load_grid(
+    case: Case,
+    dynamics: Files = None,
+    ignore_model: Names = None,
+    *,
+    data: Data = None,
+    typical_rates: bool = False,
+) -> Grid:
+    if isinstance(grid := _read(case), Grid):
+        grid = load(
+            grid, dynamics=dynamics, ignore_model=ignore_model, data=data, typical_rates=typical_rates
+        )
+    if isinstance(grid, Network):
         message = (
             "This is a distribution case, and the study needs a transmission case, with a table generators."
         )
@@ -80,6 +117,20 @@ def with_files(outcome: Outcome, dynamics: Files, ignore_model: Names) -> Result
     given = {"dynamics": dynamics, "ignore_model": ignore_model}
     files = {key: list(names(key, value)) or None for key, value in given.items()}
     return Result._of(replace(outcome, options=files | dict(outcome.options)))
+
+
+def with_data(outcome: Outcome, data: Data, typical_rates: bool) -> Outcome:
+    """The outcome, with the added data that went into it among its options."""
+    labels = [one if isinstance(one, str) else "a table in memory" for one in data_sources(data)]
+    given = {"data": labels or None, "typical_rates": bool(typical_rates) or None}
+    return replace(outcome, options=given | dict(outcome.options))
+
+
+def data_sources(data: Data) -> tuple[str | pd.DataFrame | Mapping[str, Any], ...]:
+    """One source or several, in a form that can be gone through more than once."""
+    alone = isinstance(data, pd.DataFrame | Mapping) or not pd.api.types.is_list_like(data)
+    given: Any = () if data is None else [data] if alone else data
+    return tuple(one if isinstance(one, pd.DataFrame | Mapping) else names("data", [one])[0] for one in given)
 
 
 def names(option: str, given: object) -> tuple[str, ...]:
@@ -162,9 +213,16 @@ def template(dest: str | os.PathLike[str], *, overwrite: bool = False, transmiss
     write_case(example, Path(dest).expanduser(), overwrite=overwrite, blanks=True)
 
 
-def check(case: Case, *, dynamics: Files = None, ignore_model: Names = None) -> Result:
+def check(
+    case: Case,
+    *,
+    dynamics: Files = None,
+    ignore_model: Names = None,
+    data: Data = None,
+    typical_rates: bool = False,
+) -> Result:
     """Check a case and give its totals. Raises `InputError` with every fault found."""
-    network = load(case, dynamics=dynamics, ignore_model=ignore_model)
+    network = load(case, dynamics=dynamics, ignore_model=ignore_model, data=data, typical_rates=typical_rates)
     return Result._of(grid_overview(network) if isinstance(network, Grid) else overview(network))
 
 
@@ -175,12 +233,15 @@ def convert(
     overwrite: bool = False,
     dynamics: Files = None,
     ignore_model: Names = None,
+    data: Data = None,
+    typical_rates: bool = False,
 ) -> Result:
     """Write a case as a workbook, if `dest` ends in .xlsx, or else as a folder. Returns its totals.
 
     If `dest` ends in .dyr, only the dynamic models of a transmission case are written.
     """
-    network, path = load(case, dynamics=dynamics, ignore_model=ignore_model), Path(dest).expanduser()
+    network = load(case, dynamics=dynamics, ignore_model=ignore_model, data=data, typical_rates=typical_rates)
+    path = Path(dest).expanduser()
     if path.suffix.lower() == ".dyr":
         from reconfig.formats.dyr_writer import write_dyr
 

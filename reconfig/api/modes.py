@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from reconfig.api.cases import Case, Files, Names, load_grid, names, with_files
+from reconfig.api.cases import Case, Data, Files, Names, data_sources, load_grid, names, with_data, with_files
 from reconfig.core.errors import require_count, require_number
 from reconfig.result import Result
 
@@ -12,6 +12,8 @@ def modes(
     *,
     dynamics: Files = None,
     ignore_model: Names = None,
+    data: Data = None,
+    typical_rates: bool = False,
     scenario: Names = None,
     outage: Names = None,
     contingencies: int = 0,
@@ -23,7 +25,7 @@ def modes(
     """Find the eigenvalues of a transmission case in each of its scenarios, and what each mode is.
 
     Args:
-        dynamics, ignore_model: as for `load`.
+        dynamics, ignore_model, data, typical_rates: as for `load`.
         scenario: study only these of their class.
         outage: one more scenario for each: a branch, a generator, or several with "+" between them.
         contingencies: 1 adds the outage of each branch that has a failure rate, or of every branch if none
@@ -42,9 +44,16 @@ def modes(
     from reconfig.stability.states import Selection
 
     dynamics, ignore_model = names("dynamics", dynamics), names("ignore_model", ignore_model)
+    data = data_sources(data)
     selection = Selection(names("scenario", scenario), names("outage", outage), contingencies)
     physics = Physics(load_model, reactive_limits)
     require_count("detail", detail)
     require_number("jobs", jobs, least=1, whole=True)
-    outcome = find_modes(load_grid(case, dynamics, ignore_model), selection, physics, detail, jobs)
-    return with_files(outcome, dynamics, ignore_model)
+    outcome = find_modes(
+        load_grid(case, dynamics, ignore_model, data=data, typical_rates=typical_rates),
+        selection,
+        physics,
+        detail,
+        jobs,
+    )
+    return with_files(with_data(outcome, data, typical_rates), dynamics, ignore_model)

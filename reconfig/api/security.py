@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.api.cases import Case, Files, Names, load_grid, names, with_files
+from reconfig.api.cases import Case, Data, Files, Names, data_sources, load_grid, names, with_data, with_files
 from reconfig.core.errors import InputError
 from reconfig.core.execution import Workers
 from reconfig.result import Result
@@ -26,6 +26,8 @@ def security(
     *,
     dynamics: Files = None,
     ignore_model: Names = None,
+    data: Data = None,
+    typical_rates: bool = False,
     scenario: Names = None,
     outage: Names = None,
     contingencies: int | None = None,
@@ -54,7 +56,8 @@ def security(
     """Work out how likely a transmission case is to be unstable or poorly damped.
 
     Args:
-        dynamics, ignore_model, scenario, outage, load_model, reactive_limits: as for `modes`.
+        dynamics, ignore_model, data, typical_rates: as for `load`.
+        scenario, outage, load_model, reactive_limits: as for `modes`.
         contingencies: as for `modes`. By default 1 if branches have failure rates and no outage is named.
         target_pct: the least damping of a full success.
         infeasible: what a state with no operating point counts as: a "failure"; nothing ("drop"); or its
@@ -82,10 +85,11 @@ def security(
     from reconfig.stability.states import Selection, has_failure_rates
 
     dynamics, ignore_model = names("dynamics", dynamics), names("ignore_model", ignore_model)
+    data = data_sources(data)
     physics, plan = Physics(load_model, reactive_limits), Plan(samples, batches, precision, seed)
     criteria, outages = Criteria(target_pct, infeasible, oscillatory_only, adjust), names("outage", outage)
     workers = Workers(jobs, scheduler)
-    grid = load_grid(case, dynamics, ignore_model)
+    grid = load_grid(case, dynamics, ignore_model, data=data, typical_rates=typical_rates)
     if contingencies is None:
         contingencies = int(not outages and has_failure_rates(grid))
     group = {
@@ -101,7 +105,7 @@ def security(
     }
     selection = Selection(names("scenario", scenario), outages, contingencies)
     outcome = assess(grid, _noise(grid, group), selection, physics, criteria, plan, workers)
-    return with_files(outcome, dynamics, ignore_model)
+    return with_files(with_data(outcome, data, typical_rates), dynamics, ignore_model)
 
 
 def _noise(grid: Grid, group: dict[str, Any]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from reconfig.api.cases import Case, Files, Names, load_grid, names, with_files
+from reconfig.api.cases import Case, Data, Files, Names, data_sources, load_grid, names, with_data, with_files
 from reconfig.core.errors import require_count, require_number
 from reconfig.result import Result
 
@@ -17,6 +17,8 @@ def tune(
     *,
     dynamics: Files = None,
     ignore_model: Names = None,
+    data: Data = None,
+    typical_rates: bool = False,
     scenario: Names = None,
     outage: Names = None,
     contingencies: int = 0,
@@ -46,7 +48,8 @@ def tune(
     """Find the gains and lead-lag constants of stabilizers that serve all scenarios at once.
 
     Args:
-        dynamics, ignore_model, scenario, outage, contingencies, load_model, reactive_limits: as for `modes`.
+        dynamics, ignore_model, data, typical_rates: as for `load`.
+        scenario, outage, contingencies, load_model, reactive_limits: as for `modes`.
         objective: the greatest "worst-damping" or "expected-damping", the least probability of
             "instability", or the least total "gain" that meets the target.
         target_pct: the damping that every mode must have in every scenario. For "gain" it is by default 10.
@@ -78,6 +81,7 @@ def tune(
     from reconfig.stability.tuning.study import tune_case
 
     dynamics, ignore_model = names("dynamics", dynamics), names("ignore_model", ignore_model)
+    data = data_sources(data)
     selection = Selection(names("scenario", scenario), names("outage", outage), contingencies)
     request = Request(
         objective=objective,
@@ -101,5 +105,12 @@ def tune(
     physics = Physics(load_model, reactive_limits)
     require_count("seed", seed)
     require_number("jobs", jobs, least=1, whole=True)
-    outcome = tune_case(load_grid(case, dynamics, ignore_model), selection, physics, request, seed, jobs)
-    return with_files(outcome, dynamics, ignore_model)
+    outcome = tune_case(
+        load_grid(case, dynamics, ignore_model, data=data, typical_rates=typical_rates),
+        selection,
+        physics,
+        request,
+        seed,
+        jobs,
+    )
+    return with_files(with_data(outcome, data, typical_rates), dynamics, ignore_model)

@@ -10,11 +10,13 @@ import typer
 import reconfig
 from reconfig.cli.options import (
     Case,
+    Data,
     Dest,
     Dynamics,
     IgnoreModel,
     Json,
     Overwrite,
+    TypicalRates,
 )
 from reconfig.cli.output import clear_errors, run_study
 
@@ -47,10 +49,22 @@ def template(
 
 
 def check(
-    case: Case, dynamics: Dynamics = None, ignore_model: IgnoreModel = None, as_json: Json = False
+    case: Case,
+    dynamics: Dynamics = None,
+    ignore_model: IgnoreModel = None,
+    data: Data = None,
+    typical_rates: TypicalRates = False,
+    as_json: Json = False,
 ) -> None:
     """Check a case, and list every fault in it."""
-    run_study(lambda: reconfig.check(case, dynamics=dynamics, ignore_model=ignore_model), case, as_json, None)
+    run_study(
+        lambda: reconfig.check(
+            case, dynamics=dynamics, ignore_model=ignore_model, data=data, typical_rates=typical_rates
+        ),
+        case,
+        as_json,
+        None,
+    )
 
 
 def convert(
@@ -59,12 +73,20 @@ def convert(
     overwrite: Overwrite = False,
     dynamics: Dynamics = None,
     ignore_model: IgnoreModel = None,
+    data: Data = None,
+    typical_rates: TypicalRates = False,
     as_json: Json = False,
 ) -> None:
     """Write a case as a workbook or a folder of CSV files, or its models as a dyr file."""
     run_study(
         lambda: reconfig.convert(
-            case, dest, overwrite=overwrite, dynamics=dynamics, ignore_model=ignore_model
+            case,
+            dest,
+            overwrite=overwrite,
+            dynamics=dynamics,
+            ignore_model=ignore_model,
+            data=data,
+            typical_rates=typical_rates,
         ),
         case,
         as_json,

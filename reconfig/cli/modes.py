@@ -8,6 +8,7 @@ import reconfig
 from reconfig.cli.options import (
     Case,
     Contingencies,
+    Data,
     Dynamics,
     IgnoreModel,
     Jobs,
@@ -18,6 +19,7 @@ from reconfig.cli.options import (
     Outage,
     ReactiveLimits,
     Scenario,
+    TypicalRates,
     option,
 )
 from reconfig.cli.output import run_study
@@ -28,6 +30,8 @@ def modes(
     case: Case,
     dynamics: Dynamics = None,
     ignore_model: IgnoreModel = None,
+    data: Data = None,
+    typical_rates: TypicalRates = False,
     scenario: Scenario = None,
     outage: Outage = None,
     contingencies: Contingencies = 0,

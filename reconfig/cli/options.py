@@ -12,7 +12,9 @@ def option(help: str, metavar: str | None = None) -> Any:
 
 Case = Annotated[
     str,
-    typer.Argument(metavar="CASE", help="A folder of CSV files, a workbook, a raw file, or a bundled name."),
+    typer.Argument(
+        metavar="CASE", help="A folder of CSV files, a workbook, a raw or .m file, or a bundled name."
+    ),
 ]
 Dest = Annotated[Path, typer.Argument(metavar="DEST", help="A workbook if it ends in .xlsx, else a folder.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a case that is already there.")]
@@ -54,6 +56,13 @@ Flow = Annotated[bool, option("Solve each candidate's power flow, if the case ha
 Dynamics = Annotated[list[str] | None, option("Dynamic models. Repeatable: later files win.", "FILE.dyr")]
 IgnoreModel = Annotated[
     list[str] | None, option("Leave out this dyr model, or all unknown ones.", "NAME|all")
+]
+Data = Annotated[
+    list[str] | None,
+    option("Add outage rates, other columns or tables. Repeatable: later files win.", "FILE"),
+]
+TypicalRates = Annotated[
+    bool, typer.Option("--typical-rates", help="Fill blank outage data with typical figures.")
 ]
 Scenario = Annotated[list[str] | None, option("Only this scenario of its class. Repeatable.", "ID")]
 Outage = Annotated[

@@ -7,6 +7,7 @@ import typer
 import reconfig
 from reconfig.cli.options import (
     Case,
+    Data,
     Dynamics,
     IgnoreModel,
     Jobs,
@@ -19,6 +20,7 @@ from reconfig.cli.options import (
     Scenario,
     Scheduler,
     Seed,
+    TypicalRates,
     option,
 )
 from reconfig.cli.output import run_study
@@ -29,6 +31,8 @@ def security(
     case: Case,
     dynamics: Dynamics = None,
     ignore_model: IgnoreModel = None,
+    data: Data = None,
+    typical_rates: TypicalRates = False,
     scenario: Scenario = None,
     outage: Outage = None,
     contingencies: Annotated[

@@ -8,6 +8,7 @@ import reconfig
 from reconfig.cli.options import (
     Case,
     Contingencies,
+    Data,
     Dynamics,
     Evaluations,
     IgnoreModel,
@@ -22,6 +23,7 @@ from reconfig.cli.options import (
     SearchOut,
     Seed,
     Tuning,
+    TypicalRates,
     option,
 )
 from reconfig.cli.output import run_study
@@ -32,6 +34,8 @@ def tune(
     case: Case,
     dynamics: Dynamics = None,
     ignore_model: IgnoreModel = None,
+    data: Data = None,
+    typical_rates: TypicalRates = False,
     scenario: Scenario = None,
     outage: Outage = None,
     contingencies: Contingencies = 0,

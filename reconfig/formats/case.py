@@ -18,7 +18,7 @@ from reconfig.formats.csv_file import read_csv, write_csv
 from reconfig.transmission import Grid
 
 _TABLE_NAMES = {*Network._SCHEMA, *Grid._SCHEMA}
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_FILE_SUFFIXES = (
     ".csv",
     ".xls",
@@ -39,10 +39,10 @@ def read_case(path: Path) -> Network | Grid:
         cure = f"Give {path / 'case'}" if (path / "case").is_dir() else "Give the case that was studied"
         raise InputError(Issue(f"This folder holds a result, not a case. {cure}.", str(path)))
     if path.is_dir():
-        files = {file.name: file for file in _csv_files(path)}
+        files = {file.name: file for file in csv_files(path)}
         names = {label: file.stem for label, file in files.items()}
         return _assemble(path, path.resolve().name, names, lambda label: read_csv(files[label]), "{}.csv")
-    if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
         from reconfig.formats.workbook import read_workbook
 
         sheets = read_workbook(path, _is_table)
@@ -82,7 +82,7 @@ def _replaced(names: Iterable[str], network: TableCase) -> set[str]:
     return {name for name, table in tables.items() if table in known}
 
 
-def _csv_files(folder: Path) -> list[Path]:
+def csv_files(folder: Path) -> list[Path]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
@@ -92,7 +92,7 @@ def _csv_files(folder: Path) -> list[Path]:
 
 def table_files(folder: Path) -> list[str]:
     """The files in a folder that are named as tables of either kind of case."""
-    return [file.name for file in _csv_files(folder) if _is_table(file.stem)]
+    return [file.name for file in csv_files(folder) if _is_table(file.stem)]
 
 
 def _assemble(
@@ -143,7 +143,7 @@ def write_case(network: TableCase, dest: Path, *, overwrite: bool = False, blank
         return
     if dest.is_file() or (dest.suffix.lower() in _OTHER_FILE_SUFFIXES and not dest.is_dir()):
         raise InputError(Issue("Give a folder for the CSV files, or a name that ends in .xlsx.", str(dest)))
-    files = _csv_files(dest) if dest.is_dir() else []
+    files = csv_files(dest) if dest.is_dir() else []
     replaced = _replaced((file.stem for file in files), network)
     old = [file.name for file in files if file.stem in replaced]
     _refuse_to_replace(dest, bool(old) and not overwrite)

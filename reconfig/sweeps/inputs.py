@@ -17,7 +17,7 @@ from reconfig.sweeps.fingerprint import Fingerprints, case_hash, digest
 from reconfig.sweeps.paths import NamedPaths
 from reconfig.sweeps.study import Study
 
-_PATH_TYPES = ("Files", "Path", "PathLike")
+_PATH_TYPES = ("Data", "Files", "Path", "PathLike")
 
 
 class Given(NamedTuple):
@@ -76,12 +76,17 @@ class Inputs:
             else:
                 self._located(value, name)
         entries = value if isinstance(value, list | tuple) else [value]
-        named = entries and all(isinstance(entry, str | os.PathLike) for entry in entries)
+        named = any(isinstance(entry, str | os.PathLike) for entry in entries)
         if named and study.is_annotated(name, *_PATH_TYPES):
-            hashes = [self._file_hash(name, entry) for entry in entries]
-            paths = [str(self._path(entry).absolute()) for entry in entries]
-            return Given(paths if entries is value else paths[0], digest(hashes))
+            paths, hashes = zip(*(self._entry(name, entry) for entry in entries), strict=True)
+            return Given(list(paths) if entries is value else paths[0], digest(list(hashes)))
         return Given(value, self.prints.of(value))
+
+    def _entry(self, option: str, entry: Any) -> Given:
+        """A file, or a table in memory beside it."""
+        if isinstance(entry, str | os.PathLike):
+            return Given(str(self._path(entry).absolute()), self._file_hash(option, entry))
+        return Given(entry, self.prints.of(entry))
 
     def default_files(self, name: str) -> dict[str, str]:
         """The hashes of the files that a user's function reads if it is not given this option."""

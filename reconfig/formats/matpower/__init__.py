@@ -1,1 +1,1 @@
-"""MATPOWER case files. They are programs, which are never run: a small part of the language is interpreted."""
+"""MATPOWER case files. They are never run: a small part of their language is interpreted."""

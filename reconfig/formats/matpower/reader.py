@@ -149,4 +149,6 @@ class _Fields:
         notes = [f"ignored: {some(unused, 12)}."] if unused else []
         if _DC_GRIDS.intersection(unused):
             notes.append("its DC grid is left out, with all the power that it carries.")
+        if "bus3p" in unused:
+            notes.append("its three-phase network is left out, with its loads.")
         return self._unfit + notes

@@ -33,7 +33,9 @@ class Tables:
         self._note("bus {} is isolated (type 4), and what it connects is out of service.", ~self._live)
         branches = self._branches(matrices["branch"])
         self._add_dc_lines(matrices["dcline"])
-        generators = self._generators(matrices["gen"]) | ({"type": unit_types} if unit_types else {})
+        generators = self._generators(matrices["gen"])
+        if unit_types:
+            generators["type"] = unit_types
         self._settle_islands(generators["pmax_mw"])
         buses = {
             "id": self._ids,

@@ -30,15 +30,29 @@ class Matrix:
 Value = Matrix | str | list[Any] | dict[str, Any] | slice  # a list is a cell array; a slice is a lone colon
 
 OPERATORS: dict[str, Callable[..., Any]] = {
-    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power},
-    **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal},
-    **{"==": np.equal, "~=": np.not_equal, "!=": np.not_equal},
-    **{"&": np.logical_and, "&&": np.logical_and, "|": np.logical_or, "||": np.logical_or},
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "~=": np.not_equal,
+    "!=": np.not_equal,
+    "&": np.logical_and,
+    "&&": np.logical_and,
+    "|": np.logical_or,
+    "||": np.logical_or,
 }
 _BY_CELL: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("sqrt", "abs", "exp", "log", "sin", "cos", "tan")},
     **{name: getattr(np, name) for name in ("floor", "ceil", "isinf", "isnan")},
-    **{"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan},
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
 }
 FUNCTIONS = {*_BY_CELL, "find", "size", "length", "numel", "zeros", "ones", "struct"}
 
