@@ -19,8 +19,20 @@ from reconfig.formats.unit_list import read_units
 from reconfig.transmission import Grid
 
 _TABLE_NAMES = {*Network._SCHEMA, *Grid._SCHEMA}
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_OTHER_FILE_SUFFIXES = (".csv", ".xls", ".xlsm", ".ods", ".json", ".zip", ".dss", ".txt", ".raw", ".dyr")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_OTHER_FILE_SUFFIXES = (
+    ".csv",
+    ".xls",
+    ".xlsm",
+    ".ods",
+    ".json",
+    ".zip",
+    ".dss",
+    ".txt",
+    ".raw",
+    ".dyr",
+    ".m",
+)
 
 
 def read_case(path: Path) -> Network | Grid:
@@ -28,10 +40,10 @@ def read_case(path: Path) -> Network | Grid:
         cure = f"Give {path / 'case'}" if (path / "case").is_dir() else "Give the case that was studied"
         raise InputError(Issue(f"This folder holds a result, not a case. {cure}.", str(path)))
     if path.is_dir():
-        files = {file.name: file for file in _csv_files(path)}
+        files = {file.name: file for file in csv_files(path)}
         names = {label: file.stem for label, file in files.items()}
         return _assemble(path, path.resolve().name, names, lambda label: read_csv(files[label]), "{}.csv")
-    if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
         from reconfig.formats.workbook import read_workbook
 
         sheets = read_workbook(path, _is_table)
@@ -43,13 +55,18 @@ def read_case(path: Path) -> Network | Grid:
         return read_raw(path)
     if path.suffix.lower() == ".csv" and (units := read_units(path)):
         return units
+    if path.suffix.lower() == ".m":
+        from reconfig.formats.matpower.reader import read_matpower
+
+        return read_matpower(path)
     cures = {
         ".csv": "Give the folder that holds it or, if it lists generating units, name a column pmax_mw",
         ".dyr": "Give the raw file, and this one with --dynamics",
+        ".mat": "Write it as an .m file with MATPOWER's savecase",
     }
     cure = cures.get(path.suffix.lower(), "Convert it to one of these")
-    message = f"A case is a folder of CSV files, an .xlsx workbook or a PSS/E .raw file. {cure}."
-    raise InputError(Issue(message, str(path)))
+    kinds = "a folder of CSV files, an .xlsx workbook, a PSS/E .raw file or a MATPOWER .m file"
+    raise InputError(Issue(f"A case is {kinds}. {cure}.", str(path)))
 
 
 def _is_table(name: str) -> bool:
@@ -68,7 +85,7 @@ def _replaced(names: Iterable[str], network: TableCase) -> set[str]:
     return {name for name, table in tables.items() if table in known}
 
 
-def _csv_files(folder: Path) -> list[Path]:
+def csv_files(folder: Path) -> list[Path]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
@@ -78,7 +95,7 @@ def _csv_files(folder: Path) -> list[Path]:
 
 def table_files(folder: Path) -> list[str]:
     """The files in a folder that are named as tables of either kind of case."""
-    return [file.name for file in _csv_files(folder) if _is_table(file.stem)]
+    return [file.name for file in csv_files(folder) if _is_table(file.stem)]
 
 
 def _assemble(
@@ -129,7 +146,7 @@ def write_case(network: TableCase, dest: Path, *, overwrite: bool = False, blank
         return
     if dest.is_file() or (dest.suffix.lower() in _OTHER_FILE_SUFFIXES and not dest.is_dir()):
         raise InputError(Issue("Give a folder for the CSV files, or a name that ends in .xlsx.", str(dest)))
-    files = _csv_files(dest) if dest.is_dir() else []
+    files = csv_files(dest) if dest.is_dir() else []
     replaced = _replaced((file.stem for file in files), network)
     old = [file.name for file in files if file.stem in replaced]
     _refuse_to_replace(dest, bool(old) and not overwrite)

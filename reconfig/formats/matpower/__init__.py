@@ -1,0 +1,1 @@
+"""MATPOWER case files. They are never run: a small part of their language is interpreted."""
