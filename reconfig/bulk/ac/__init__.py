@@ -1,0 +1,1 @@
+"""The AC judge of states: a power flow, cheap cures, and then the least shedding."""
