@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from reconfig.bulk.ac.flow import FlowSolver, IslandFlow
+from reconfig.bulk.ac.flow import IslandFlow
 from reconfig.bulk.ac.island import Island, Point
 from reconfig.bulk.ac.network import Network
 from reconfig.bulk.state import OVERLOAD, VOLTAGE
@@ -35,27 +35,14 @@ def reactive_excess_pu(island: Island, point: Point) -> float:
     return excess_pu if abs(excess_pu) > SLACK_PU else 0.0
 
 
-def cure(solver: FlowSolver, flow: IslandFlow, before: Point | None) -> Point | None:
-    """A point within every limit, if one is this easy to find."""
+def cure(flow: IslandFlow, near: Point | None) -> Point | None:
+    """A point within every limit, if redispatch alone finds one."""
     network, island = flow.network, flow.island
-    if island.load_pu.real.sum() > island.ceiling_pu.sum():
-        return None
-    point, band_pu = _redispatched(flow, before), island.band_pu(network)
-    if point is None or not (broken := broken_limits(network, island, point, band_pu)):
-        return point
-    if broken & VOLTAGE:
-        low, high = island.shunt_range_pu(network)
-        vm_pu = np.where(island.inside, abs(point.voltage_pu), np.nan)
-        shunt_pu = np.where(vm_pu < band_pu[0], high, np.where(vm_pu > band_pu[1], low, island.shunt_pu))
-        for share in (0.5, 1.0) if (shunt_pu != island.shunt_pu).any() else ():
-            moved = island._replace(shunt_pu=island.shunt_pu + share * (shunt_pu - island.shunt_pu))
-            found = _redispatched(solver.of(moved), point, stale=True)
-            if found and not broken_limits(network, island, found, band_pu):
-                return found
-    return None
+    point = _redispatched(flow, near)
+    return point if point and not broken_limits(network, island, point, island.band_pu(network)) else None
 
 
-def _redispatched(flow: IslandFlow, point: Point | None, stale: bool = False) -> Point | None:
+def _redispatched(flow: IslandFlow, point: Point | None) -> Point | None:
     """Plants rise by their headroom or fall by their output, and the reference's voltage gives way to its
     reactive limits, as any other plant's does."""
     island, at = flow.island, flow.island.reference
@@ -63,7 +50,7 @@ def _redispatched(flow: IslandFlow, point: Point | None, stale: bool = False) ->
     schedule_pu = np.minimum(island.plants.schedule_pu.real, ceiling_pu)
     give = _Give(island, abs(flow.newton.admittance.diagonal()[flow.newton.is_slack][0]))
     for _ in range(_ROUNDS):
-        if point and not stale:
+        if point:
             set_point_pu[at] = give.set_point_pu(point)
         need_pu = (point.generation_pu if point else island.load_pu).real.sum() - schedule_pu.sum()
         room_pu = ceiling_pu - schedule_pu if need_pu > 0 else schedule_pu.copy()
@@ -74,7 +61,6 @@ def _redispatched(flow: IslandFlow, point: Point | None, stale: bool = False) ->
         p_pu = _centered(p_pu, ceiling_pu, at)
         if (point := flow.solve(p_pu, set_point_pu, near=point)) is None:
             return None
-        stale = False
         if not active_excess(island, point) and give.settled(point):
             return point
     return None

@@ -67,7 +67,7 @@ class Island(NamedTuple):
             return None
         regulated = plants.present & network.may_regulate & inside
         regulated[reference] = True
-        load_pu = np.where(inside, state.load_mw + 1j * state.load_mvar, 0j) / mva
+        load_pu = np.asarray((state.load_mw + 1j * state.load_mvar) * (inside / mva), complex)
         branch_on = state.branch_on & inside[network.ends[0]]
         return cls(inside, branch_on, reference, regulated, load_pu, state.shunt_mvar / mva, plants)
 

@@ -13,6 +13,7 @@ from reconfig.bulk.ac.flows import flows_of
 from reconfig.bulk.ac.island import Island, Plants, Point
 from reconfig.bulk.ac.model import Model
 from reconfig.bulk.ac.network import Network
+from reconfig.bulk.ac.plans import Plans
 from reconfig.bulk.ac.shedding import Shedding
 from reconfig.bulk.ac.switching import openings
 from reconfig.bulk.state import DEFICIT, ISLANDING, NO_FLOW, VOLTAGE, State, System, Verdict
@@ -48,6 +49,10 @@ class AcJudge:
     @cached_property
     def _model(self) -> Model:
         return Model(self._network)
+
+    @cached_property
+    def _plans(self) -> Plans:
+        return Plans(self._model, self._solver)
 
     @cached_property
     def _intact_parts(self) -> Ints:
@@ -153,8 +158,12 @@ class AcJudge:
 
     def _without_switching(self, flow: IslandFlow, before: Point | None) -> _Correction:
         island = flow.island
-        if point := cure(self._solver, flow, before):
-            return _Correction(island, point, 0.0)
+        if island.load_pu.real.sum() <= island.ceiling_pu.sum():
+            point = cure(flow, before)
+            if point is None and (planned := self._plans.applied(island)):
+                point = cure(self._solver.of(planned), None)
+            if point:
+                return _Correction(island, point, 0.0)
         shedding = Shedding(self._model, island)
         if point := shedding.least(self._solver.start_pu, before):
             return _Correction(island, point, point.shed_pu(island).sum() * self.system.circuit.base_mva)

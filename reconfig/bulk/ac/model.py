@@ -32,6 +32,8 @@ _OPTIONS = {
 _STRATEGIES: dict[str, dict[str, Any]] = {
     "quick": {"mu_strategy": "adaptive", "max_iter": 80},
     "careful": {"mu_strategy": "monotone", "mu_init": 10.0, "max_iter": 400},
+    # It stops on the central path, where the barrier still keeps it clear of every limit.
+    "central": {"mu_strategy": "monotone", "mu_init": 1.0, "mu_target": 0.1, "max_iter": 40, "tol": 1e-3},
 }
 
 
@@ -138,18 +140,22 @@ class Model:
             + 100 * ca.sumsqr(x["turns"] - 1)
         )
         # Zero only if each held voltage leaves its set point on the side of a reactive limit that is reached.
-        astray = ca.dot(x["above"], x["q"] - given["qmin"]) + ca.dot(x["below"], given["qmax"] - x["q"])
+        spare = x["above"] * (x["q"] - given["qmin"]) + x["below"] * (given["qmax"] - x["q"])
+        astray = ca.sum1(spare / ca.fmax(given["qmax"] - given["qmin"], 0.1))
         return given["shedding"] * shed_mw + given["moving"] * move + given["holding"] * astray
+
+    def _solver(self, strategy: str) -> Any:
+        options: dict[str, Any] = {"ipopt": _OPTIONS | _STRATEGIES[strategy]}
+        options |= dict.fromkeys(("print_time", "show_eval_warnings", "calc_lam_p", "inputs_check"), False)
+        options["no_nlp_grad"] = True
+        if other := next(iter(self._solvers.values()), None):  # the derivatives take most of the building
+            options["cache"] = {name: other.get_function(name) for name in other.get_function()}
+        self._solvers[strategy] = self._casadi.nlpsol(strategy, "ipopt", self._problem, options)
+        return self._solvers[strategy]
 
     def solve(self, strategy: str, start: Values, bounds: Values, limits: Values, given: Values) -> Solution:
         """`bounds` and `limits` hold a lower and an upper end for each variable and each constraint."""
-        if strategy not in self._solvers:
-            options: dict[str, Any] = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
-            options |= {"inputs_check": False}
-            self._solvers[strategy] = self._casadi.nlpsol(
-                strategy, "ipopt", self._problem, options | {"ipopt": _OPTIONS | _STRATEGIES[strategy]}
-            )
-        solver = self._solvers[strategy]
+        solver = self._solvers.get(strategy) or self._solver(strategy)
         (low, high), (least, most) = (
             [_packed(group, {name: pair[end] for name, pair in pairs.items()}) for end in (0, 1)]
             for group, pairs in ((self._x, bounds), (self._rows, limits))

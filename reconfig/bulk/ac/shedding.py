@@ -88,6 +88,15 @@ class Shedding:
                 return point
         return None
 
+    def central(self, intact_pu: Complexes) -> Point | None:
+        """A guess at a point that sheds nothing, leaves the taps alone and has room at every limit."""
+        bounds = self._bounds | {"cut": (0.0, 0.0), "turns": (1.0, 1.0)}
+        given = self._given | {"shedding": 0.0, "moving": 0.0, "holding": _HOLDING[0]}
+        found = self._model.solve(
+            "central", next(self._starts(intact_pu, None))[1], bounds, self._limits, given
+        )
+        return None if found.status == "infeasible" else self._point(found)
+
     def nearest(self, point: Point) -> Point:
         """With the same shedding, nearest to the schedule. The point itself if IPOPT finds no other."""
         load_pu = self._island.load_pu.real
