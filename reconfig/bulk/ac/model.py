@@ -30,7 +30,8 @@ _OPTIONS = {
     "mumps_mem_percent": 50,
 }
 _STRATEGIES: dict[str, dict[str, Any]] = {
-    "quick": {"mu_strategy": "adaptive", "max_iter": 80},
+    "quick": {"mu_strategy": "adaptive", "max_iter": 100},
+    "near": {"mu_strategy": "monotone", "mu_init": 0.01, "bound_push": 1e-4, "max_iter": 200},
     "careful": {"mu_strategy": "monotone", "mu_init": 10.0, "max_iter": 400},
     # It stops on the central path, where the barrier still keeps it clear of every limit.
     "central": {"mu_strategy": "monotone", "mu_init": 1.0, "mu_target": 0.1, "max_iter": 40, "tol": 1e-3},

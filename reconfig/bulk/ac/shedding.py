@@ -13,7 +13,8 @@ from reconfig.core.arrays import Complexes, Floats
 
 _FLOOR_PU, _ROOF_PU = 0.5, 1.5  # where a bus has no band
 _SET_POINT_ROOF_PU = 1.1
-_HOLDING = (1e4, 1e6)
+_HOLDING = (1e4, 1e6, 1e8)
+_DEAD_ENDS = 2
 _ASTRAY_PU = 1e-5
 _NOISE_MW = 1e-3
 
@@ -21,7 +22,7 @@ _NOISE_MW = 1e-3
 class Shedding:
     def __init__(self, model: Model, island: Island) -> None:
         self._model, self._island, self._network = model, island, model.network
-        self.infeasible = False  # some attempt ended where the limits cannot be met
+        self._dead_ends = 0  # attempts that ended where the limits cannot be met
         network, plants, at = model.network, island.plants, model.plants
         self._held = (island.regulated & ~network.adjustable)[at]
         self._bounds = self._variable_bounds()
@@ -82,10 +83,16 @@ class Shedding:
             "turns": np.where(island.branch_on[network.tapped], network.turns_range, 1.0),
         }
 
+    @property
+    def infeasible(self) -> bool:
+        return self._dead_ends > 0
+
     def least(self, intact_pu: Complexes, before: Point | None) -> Point | None:
         for strategy, start in self._starts(intact_pu, before):
             if point := self._solve(strategy, start, self._bounds, shedding=1.0, moving=0.0):
                 return point
+            if self._dead_ends == _DEAD_ENDS:
+                break
         return None
 
     def central(self, intact_pu: Complexes) -> Point | None:
@@ -121,7 +128,8 @@ class Shedding:
         load_pu, ceiling_pu = max(island.load_pu.real.sum(), 1e-9), island.ceiling_pu
         served = min(ceiling_pu.sum() / load_pu, 1.0)
         output_pu = ceiling_pu * min(load_pu / max(ceiling_pu.sum(), 1e-9), 1.0) + 0j
-        yield "quick", self._start(intact_pu, output_pu, 1 - served)
+        # The penalty on held voltages is not convex, which misleads the adaptive barrier.
+        yield "near" if self._held.any() else "quick", self._start(intact_pu, output_pu, 1 - served)
         yield "careful", self._start(flat, output_pu / 2, 1 - served / 2)
         if before:
             yield "careful", self._start(before.voltage_pu, before.generation_pu, 0.0)
@@ -147,11 +155,12 @@ class Shedding:
             given = self._given | weights | {"holding": holding}
             found = self._model.solve(strategy, start, bounds, self._limits, given)
             if found.status != "solved":
-                self.infeasible |= found.status == "infeasible"
+                self._dead_ends += found.status == "infeasible"
                 return None
             if self._astray_pu(start := found.values) < _ASTRAY_PU:
                 return self._point(found)
-        self.infeasible = True
+            strategy = "near"
+        self._dead_ends += 1
         return None
 
     def _astray_pu(self, x: Values) -> float:
