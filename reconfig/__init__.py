@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from reconfig.api.adequacy import adequacy
     from reconfig.api.cases import cases, check, convert, load, synthetic, template
     from reconfig.api.chains import common_mode, markov
+    from reconfig.api.composite import composite
     from reconfig.api.evaluate import evaluate
     from reconfig.api.modes import modes
     from reconfig.api.optimize import optimize
@@ -42,6 +43,7 @@ __all__ = [
     "cases",
     "check",
     "common_mode",
+    "composite",
     "convert",
     "evaluate",
     "load",
@@ -68,6 +70,7 @@ _HOMES = {
     "Result": "result",
     "adequacy": "api.adequacy",
     "common_mode": "api.chains",
+    "composite": "api.composite",
     "evaluate": "api.evaluate",
     "markov": "api.chains",
     "modes": "api.modes",

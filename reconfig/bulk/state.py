@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from reconfig.core.arrays import Bools, Floats
+from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.grid.circuit import Circuit, filled
 
 # The problems that a state can have before it is corrected, as bits.
@@ -21,6 +21,10 @@ PROBLEMS = {
     "deficit": DEFICIT,
     "other": NO_FLOW,
 }
+
+
+def problem_words(problems: Ints) -> list[str]:
+    return [" + ".join(name for name, bit in PROBLEMS.items() if bit & bits) for bits in problems.tolist()]
 
 
 @dataclass(frozen=True)

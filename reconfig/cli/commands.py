@@ -7,6 +7,7 @@ import typer
 import reconfig
 from reconfig.cli.adequacy import adequacy
 from reconfig.cli.cases import cases, check, convert, template
+from reconfig.cli.composite import composite
 from reconfig.cli.evaluate import evaluate
 from reconfig.cli.modes import modes
 from reconfig.cli.place import place
@@ -42,6 +43,6 @@ def _root(
     pass
 
 
-_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, sweep)
+_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, composite, sweep)
 for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)

@@ -74,3 +74,10 @@ ReactiveLimits = Annotated[
     bool, typer.Option("--reactive-limits", help="Hold generators to them in the power flow.")
 ]
 OscillatoryOnly = Annotated[bool, typer.Option("--oscillatory-only", help="Leave real modes aside.")]
+
+FlowKind = Annotated[str, option("The power flow that judges a state.", "dc|ac")]
+Limits = Annotated[str, option("The ratings and voltage bands that hold.", "normal|emergency")]
+Monitor = Annotated[
+    list[str] | None, option("An area whose limits and shedding count. Default: all.", "AREA")
+]
+Control = Annotated[list[str] | None, option("An area where corrections are made. Default: all.", "AREA")]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,9 +12,10 @@ import pandas as pd
 
 from reconfig.core.case import TableCase
 from reconfig.core.cells import keyword
-from reconfig.core.errors import InputError, require_number, suggest
+from reconfig.core.errors import InputError, require_number
 from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.grid.circuit import filled, in_service
+from reconfig.grid.names import named_outages
 from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
 
 MOST_STATES = 100_000
@@ -63,7 +64,7 @@ def list_states(case: TableCase, selection: Selection) -> tuple[list[State], lis
     classes = scenario_classes(case._tables["scenarios"], selection.scenario)
     elements = {*case._tables["branches"]["id"], *case._tables["generators"]["id"]}
     _require_few(math.prod(map(len, classes)))
-    named, any_rated = list(_named(selection.outage, elements)), has_failure_rates(case)
+    named, any_rated = list(named_outages(selection.outage, elements)), has_failure_rates(case)
     states: list[State] = []
     notes: list[str] = []
     for rows in itertools.product(*classes):
@@ -115,34 +116,3 @@ def _topologies(
     return {
         out: intact * math.prod(rated[name] / (1 - rated[name]) for name in out) for out in found.values()
     }, []
-
-
-def _named(outages: Sequence[str], elements: set[str]) -> Iterator[tuple[str, ...]]:
-    for text in outages:
-        names = [_either_way(name, elements) for name in split_names(text, elements) or [text]]
-        names = [one for name in names for one in _windings(name, elements)]
-        for name in names:
-            if name not in elements:
-                hint = (
-                    suggest(name, elements) or " Name one as the tables do, or several with + between them."
-                )
-                raise InputError(f'outage "{name}" is no branch or generator of the case.{hint}')
-        yield tuple(dict.fromkeys(names))
-
-
-def _windings(name: str, elements: set[str]) -> list[str]:
-    """A three-winding transformer of a raw file is three branches."""
-    return (
-        [name] if name in elements else [one for i in "123" if (one := f"{name}-w{i}") in elements] or [name]
-    )
-
-
-def _either_way(name: str, elements: set[str]) -> str:
-    """A branch named by its ends may be asked for from either, and a lone circuit without its number."""
-    parts = name.split("-")
-    if name in elements or len(parts) not in (2, 3):
-        return name
-    ends = {tuple(parts[:2]), tuple(parts[1::-1])}
-    alike = [one for one in elements if tuple(one.split("-")[:2]) in ends]
-    alike = [one for one in alike if not parts[2:] or (one.split("-")[2:] or ["1"]) == parts[2:]]
-    return alike[0] if len(alike) == 1 else name

@@ -43,14 +43,18 @@ class Workers:
         return core_count(self.jobs)
 
     def in_order(
-        self, work: Callable[[_Item], _Answer], items: Iterable[_Item], most_held: int = 1_000
+        self,
+        work: Callable[[_Item], _Answer],
+        items: Iterable[_Item],
+        most_held: int = 1_000,
+        processes: bool = False,
     ) -> Generator[_Answer, None, None]:
-        """For work that releases the interpreter lock, which threads then share. Close it to stop early.
+        """Work that holds the interpreter lock needs `processes`; threads share any other. Close it to stop early.
 
         Few tasks run ahead of the reader, and at most `most_held`, which bounds the memory of their answers.
         """
         waiting, running = iter(items), deque[Any]()
-        with closing(self._pool(work, Threads)) as pool:
+        with closing(self._pool(work, Processes if processes and self.cores > 1 else Threads)) as pool:
             while True:
                 room = max(min(2 * pool.slots, most_held), 1) - len(running)
                 running.extend(pool.submit(item) for item in islice(waiting, max(room, 0)))

@@ -1,0 +1,1 @@
+"""The reliability of generation together with its network."""

@@ -1,0 +1,88 @@
+"""What the reader of a composite study's figures should know."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from reconfig.bulk.composite.estimates import LEAST_FAILURES
+from reconfig.bulk.composite.request import Request
+from reconfig.bulk.composite.run import Run
+from reconfig.bulk.composite.sampling import USUAL_PRECISION
+from reconfig.bulk.composite.tally import Counter
+from reconfig.core.errors import some
+
+
+def warnings(
+    counter: Counter, request: Request, run: Run, summary: Mapping[str, Any], singles: pd.DataFrame
+) -> list[str]:
+    notes, conditions = [], counter.bench.conditions
+    kinds = {one.kind == "generator" for condition in conditions for one in condition.odds.components}
+    if not request.fail and len(kinds) < 2:
+        what = "Nothing" if not kinds else "No branch" if True in kinds else "No generator"
+        notes.append(f"{what} has outage data, and so none fails. Give some with data, or use typical_rates.")
+    intact = singles[singles["outage"] == "nothing"]
+    for row in intact.head(3).itertuples():
+        where = f" in scenario {row.scenario}" * (len(conditions) > 1)
+        if row.shed_mw > 0:
+            notes.append(
+                f"With nothing out{where}, {row.shed_mw:.4g} MW is shed at the highest load ({row.problems})."
+            )
+        else:
+            notes.append(f"With nothing out{where}, the schedule already needs correcting ({row.problems}).")
+    if summary["states_unsolved"]:
+        notes.append(
+            f"No solver finished {summary['states_unsolved']:,} of the states, of probability "
+            f"{summary['unsolved_probability']:.3g}. They are in no index, and in lolp_upper as failures."
+        )
+    if summary["uncounted_eens_mwh"]:
+        notes.append(
+            f"Another {summary['uncounted_eens_mwh']:.4g} MWh is shed at buses that the indices leave out."
+        )
+    if not counter.has_frequency:
+        bare = sorted(
+            {
+                one.id
+                for condition in conditions
+                for one in condition.odds.components
+                if one.rates_per_yr is None
+            }
+        )
+        needs = f"rates for {some(bare)}" if bare else "the table scenario_transitions"
+        notes.append(f"Frequencies and durations are left out. They need {needs}.")
+    return notes + (_of_sampling(request, run, summary) if run.samples else _of_listing(summary))
+
+
+def _of_listing(summary: Mapping[str, Any]) -> list[str]:
+    left = 1 - summary["coverage"]
+    note = (
+        f"The states left out have probability {left:.3g}, against the LOLP of {summary['lolp']:.3g} found, so "
+        "the indices may be far too low. Raise the order, or sample instead."
+    )
+    return [note] * bool(left > max(summary["lolp"] / 10, 1e-12))
+
+
+def _of_sampling(request: Request, run: Run, summary: Mapping[str, Any]) -> list[str]:
+    failures = summary["states_with_shedding"]
+    cure = "Give more samples" + ("" if request.importance or request.watch else ", or use importance")
+    notes = ["The run was interrupted. The figures are those of the samples drawn by then."] * (
+        run.stopped_by == "interrupted"
+    )
+    if not failures:
+        bound = (
+            f": LOLP is below {summary['lolp_upper']:.3g}, at 95 % confidence"
+            if summary["lolp_upper"]
+            else ""
+        )
+        return [*notes, f"No failure was seen in {run.samples:,} samples{bound}. {cure}."]
+    if failures < LEAST_FAILURES:
+        return [*notes, f"Only {failures} of the samples failed, so the standard errors are rough. {cure}."]
+    asked = request.precision or (None if request.samples else USUAL_PRECISION)
+    if asked and run.stopped_by == "samples":
+        reached = f"{100 * summary['precision']:.2g} %, not the {100 * asked:g} % asked"
+        notes.append(
+            f"Sampling stopped at its cap of {run.samples:,}, with a precision of {reached}. {cure}."
+        )
+    return notes

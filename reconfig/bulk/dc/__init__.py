@@ -1,0 +1,1 @@
+"""Minimum load shedding under the DC flow."""
