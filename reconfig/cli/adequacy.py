@@ -37,8 +37,8 @@ def adequacy(
         float | None, option("Of energy not supplied. Default: the buses'.", "PRICE")
     ] = None,
     step_mw: Annotated[float | None, option("Of the outage table. Default: exact, if quick.", "MW")] = None,
-    seed: Annotated[int, option("Has no effect: nothing here is sampled.", "N")] = 1,
-    jobs: Annotated[int | None, option("Has no effect: one core does it.", "N")] = None,
+    seed: Annotated[int, option("Has no effect: nothing here is random.", "N")] = 1,
+    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
     scheduler: NoScheduler = None,
     as_json: Json = False,
     out: Out = None,

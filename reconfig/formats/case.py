@@ -44,7 +44,7 @@ def read_case(path: Path) -> Network | Grid:
     if path.suffix.lower() == ".csv" and (units := read_units(path)):
         return units
     cures = {
-        ".csv": "Give the folder that holds it or, if it lists generating units, name a column pmax_mw",
+        ".csv": "Give the folder that holds it. A list of units on its own needs a column pmax_mw",
         ".dyr": "Give the raw file, and this one with --dynamics",
     }
     cure = cures.get(path.suffix.lower(), "Convert it to one of these")

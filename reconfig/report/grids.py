@@ -41,6 +41,7 @@ _NOTES = {
     "peaks": "The indices if the peak load were another.",
     "weeks": "Each week's highest load, and its part of the indices.",
     "maintenance": "The shortcut keeps every unit in the table, and lowers the installed capacity instead.",
+    "capacity_outages": "A probability is that of an outage from this row's up to the next row's.",
     "forecast": "The indices if the peak is that of the class.",
     "adjustments": "The change of each setting, weighted by the probability of the states that need it.",
 }
@@ -63,7 +64,7 @@ _FAULTLESS = {"asai": 1} | dict.fromkeys(
 # Columns whose small entries matter beside their large ones.
 _WIDE = {"real", "imag", "value", "se", "mean", "sd", "min", "max", "from", "to", "probability"}
 _WIDE |= {"exceedance", "quantile", "cvar", "limit"}
-# Risks that span many decades within one column.
+# Columns of `adequacy` that need more than four digits of their largest entry.
 _TAIL_DECIMALS = {
     "probability": 9,
     "cumulative": 9,
@@ -71,6 +72,8 @@ _TAIL_DECIMALS = {
     "lole_d": 5,
     "lole_h": 4,
     "eens_mwh": 2,
+    "outage_mw": 2,
+    "available_mw": 2,
 }
 _OF_ELEMENTS = ("loads", "feeders", "branches", "devices", "buses")
 

@@ -6,7 +6,7 @@ from reconfig.bulk.severity import GRADE_WORDS
 from reconfig.core.outcome import Outcome
 from reconfig.report.labels import label, shown
 from reconfig.report.parts import Listing, currency_of, table_of
-from reconfig.report.plain import counted, number
+from reconfig.report.plain import counted
 
 _MEANINGS = {
     "lolp": "Probability of a shortfall",
@@ -87,7 +87,7 @@ def rule_listing(outcome: Outcome) -> Listing:
     names = rule_names(outcome)
     rows = [
         [names[row["rule"]], megawatts(row["load_mw"]), shown("met", bool(row["met"]))]
-        + [number(row[key]) for key in _RISKS[:2]]
+        + [shown(key, row[key]) for key in _RISKS[:2]]
         for row in table_of(outcome, "rules").to_dict("records")
     ]
     header = ["Rule", "Peak\nMW", "Met", *_RISK_HEADER[:2]]
@@ -96,7 +96,7 @@ def rule_listing(outcome: Outcome) -> Listing:
 
 def maintenance_listing(outcome: Outcome) -> Listing:
     rows = [
-        [_METHODS[row["method"]], *(number(row[key]) for key in _RISKS)]
+        [_METHODS[row["method"]], *(shown(key, row[key]) for key in _RISKS)]
         for row in table_of(outcome, "maintenance").to_dict("records")
     ]
     return Listing("Maintenance", ["Method", *_RISK_HEADER], rows, "<>>>")

@@ -43,7 +43,7 @@ def _of_units(tables: Mapping[str, pd.DataFrame], request: Request, evaluator: E
         )
     unrated = np.array([unit.crossings_per_yr is None for unit in units])
     if unrated.any() and request.load != "line":
-        yield f"Frequency and duration need rates, and {some(list(ids[unrated]))} has only probabilities."
+        yield f"Frequencies need rates, and there are only probabilities for {some(list(ids[unrated]))}."
     known, common, links = set(ids), tables["common_mode"], tables["linked_changes"]
     shared = [not known.isdisjoint(split_names(text, known)) for text in common["elements"]]
     if any(shared):

@@ -39,7 +39,7 @@ def assess(case: TableCase, request: Request, hourly_mw: Floats | None) -> Outco
     if len(conditions) > 1:
         tables["scenarios"] = listings.scenarios(evaluator)
     tables["units"] = listings.units(case._tables["generators"]["id"], heaviest)
-    tables["outages"] = listings.outages(heaviest.fleet.whole)
+    tables["capacity_outages"] = listings.outages(heaviest.fleet.whole)
 
     warnings = [*case.warnings, *cautions(case._tables, request, evaluator)]
     if summary["rounded_to_mw"]:

@@ -33,9 +33,9 @@ def part(outcome: Outcome) -> Part:
         cards.append(Card("Peak carried", shortfall.megawatts(summary["peak_carried_mw"]), "MW", note))
     period = f"in {summary['period_h']:,}" if hourly and not 8736 <= summary["period_h"] <= 8784 else "a year"
     hours = f"{summary['lole_h']:.1e}" if summary["lole_h"] < 1e-4 else number(summary["lole_h"], 3)
-    answer = f"Generation falls short of the load for {hours} hours {period}"
+    answer = f"Generation is expected to fall short for {hours} hours {period}"
     by_units = largest(outcome, "units", "units", "mean_outage_mw", "Units with the most capacity out")
-    listings = [shortfall.rule_listing(outcome), shortfall.maintenance_listing(outcome)]
+    plan = shortfall.maintenance_listing(outcome)
     return Part(
         "Generation adequacy",
         answer if summary["lole_h"] else "Generation never falls short of the load",
@@ -43,8 +43,8 @@ def part(outcome: Outcome) -> Part:
         cards,
         [shortfall.index_listing(outcome)],
         [
-            Section("Reserve", [_peaks(outcome), _forecast(outcome)], [one for one in listings if one.rows]),
-            Section("Through the year", [_weeks(outcome), _capacity(outcome)]),
+            Section("Reserve", [_peaks(outcome), _forecast(outcome)], [shortfall.rule_listing(outcome)]),
+            Section("Through the year", [_weeks(outcome), _capacity(outcome)], [plan] if plan.rows else []),
             Section("Outages", [_outages(outcome), by_units]),
         ],
         [
@@ -83,7 +83,7 @@ def _peaks(outcome: Outcome) -> Chart | None:
         (names[r["rule"]], r, _SYMBOLS[r["rule"]]) for r in table_of(outcome, "rules").to_dict("records")
     ]
     for name, row, symbol in marks:
-        if row[key] > 0:
+        if row[key] >= risks.max() / 10**_DECADES:
             text = f"{name}: {shortfall.megawatts(row['load_mw'])} MW, {shown(key, row[key])} {label(key)[1]}"
             marker = {"symbol": symbol, "size": 11, "color": INK, "line": {"width": 1.5}}
             traces.append(series(name, [row["load_mw"]], [row[key]], [text], "markers", marker=marker))
@@ -153,7 +153,7 @@ def _capacity(outcome: Outcome) -> Chart | None:
 
 
 def _outages(outcome: Outcome) -> Chart | None:
-    table = table_of(outcome, "outages")
+    table = table_of(outcome, "capacity_outages")
     if len(table := table[table["cumulative"] >= 10.0**-_DECADES]) < 2:
         return None
     # The first row of a large system is far from any outage that occurs.
