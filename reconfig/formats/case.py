@@ -60,7 +60,7 @@ def read_case(path: Path) -> Network | Grid:
 
         return read_matpower(path)
     cures = {
-        ".csv": "Give the folder that holds it or, if it lists generating units, name a column pmax_mw",
+        ".csv": "Give the folder that holds it. A list of units on its own needs a column pmax_mw",
         ".dyr": "Give the raw file, and this one with --dynamics",
         ".mat": "Write it as an .m file with MATPOWER's savecase",
     }
