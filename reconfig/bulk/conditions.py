@@ -14,7 +14,7 @@ import pandas as pd
 from reconfig.bulk.components import Catalog, Component
 from reconfig.bulk.events import Base, Effects
 from reconfig.bulk.odds import Odds
-from reconfig.bulk.state import Rules, System
+from reconfig.bulk.state import Rules, State, System
 from reconfig.bulk.units import UnitModel, unit_models
 from reconfig.core.arrays import Bools
 from reconfig.core.case import TableCase
@@ -73,7 +73,7 @@ class Condition:
             unit_on=intact.unit_on & ((capacity_mw > 0) | (size_mw == 0)), capacity_mw=capacity_mw
         )
         # Copies, since the kernels are compiled for contiguous, writable arrays.
-        intact = intact._make(np.array(array) for array in intact)
+        intact = State._make([np.array(array) for array in intact])
         every = Effects.of([*effects, *map(catalog.opening, names)])
         base = Base(intact, size_mw, np.array(system.flexible), every)
         return cls(scenario.id, scenario.probability, system, base, odds, openings, system.monitored)

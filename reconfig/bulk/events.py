@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import deepcopy
 from itertools import chain
 from typing import NamedTuple
 
@@ -42,6 +43,15 @@ class States(NamedTuple):
         """`events` is [state, place], and negative where a place is empty."""
         start = np.append(0, np.cumsum((events >= 0).sum(axis=1)))
         return cls(start, events[events >= 0].astype(np.int64), np.zeros(len(events)) + level)
+
+    @classmethod
+    def joined(cls, pieces: Sequence[States]) -> States:
+        start = np.cumsum(np.concatenate([[0], *(np.diff(one.start) for one in pieces)]))
+        return cls(
+            start,
+            np.concatenate([one.event for one in pieces]),
+            np.concatenate([one.level for one in pieces]),
+        )
 
     @property
     def owner(self) -> Ints:
@@ -84,7 +94,7 @@ class Base(NamedTuple):
     effects: Effects
 
     def blank(self) -> State:
-        return State(*(array.copy() for array in self.intact))
+        return deepcopy(self.intact)
 
     def state(self, states: States, row: int) -> State:
         _fill(self, states, row, now := self.blank())

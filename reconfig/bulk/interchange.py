@@ -37,7 +37,7 @@ def tie_signs(
 
 
 def with_interchanges(scenario: Scenario, base_mva: float, flow: str) -> Scenario:
-    """By Newton's method on the flow before correction. Units rise by their headroom and fall by their output."""
+    """By Newton's method on the flow before correction."""
     tables, units = scenario.tables, scenario.tables["generators"]
     trades = list(
         tables["interchanges"][tables["interchanges"]["scenario"].isin(scenario.parts)].itertuples()
@@ -53,7 +53,7 @@ def with_interchanges(scenario: Scenario, base_mva: float, flow: str) -> Scenari
     )
     for trade in (trade for trade, row in zip(trades, signs, strict=True) if not row.any()):
         raise InputError(
-            f"In interchanges, no branch joins area {trade.from_area} to area {trade.to_area}. Name the branches."
+            f"In interchanges, no branch joins area {trade.from_area} to {trade.to_area}. Name the branches."
         )
     size_mw, target_mw = (
         np.maximum(filled(units, "pmax_mw"), 0) * in_service(units),
@@ -67,8 +67,8 @@ def with_interchanges(scenario: Scenario, base_mva: float, flow: str) -> Scenari
 
     def shifted(schedule_mw: Floats, moves_mw: Floats) -> Floats:
         for trade, move_mw in zip(trades, moves_mw, strict=True):
-            sides = [area == trade.from_area, area == trade.to_area][:: 1 if move_mw > 0 else -1]
-            schedule_mw = _shifted(schedule_mw, size_mw, *sides, abs(move_mw))
+            rising, falling = [area == trade.from_area, area == trade.to_area][:: 1 if move_mw > 0 else -1]
+            schedule_mw = _shifted(schedule_mw, size_mw, rising, falling, abs(move_mw))
         return schedule_mw
 
     schedule_mw = _balanced(scenario, size_mw)

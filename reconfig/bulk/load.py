@@ -37,7 +37,7 @@ class Load:
         mean = -np.bincount(band, level * hours) / np.bincount(band, hours)
         bands = _chain(band[by_hour]).assign(load_factor=mean)
         if levels:
-            level, by_hour, band = -mean, band[by_hour], np.arange(len(mean))
+            level, by_hour, band = -mean, band[by_hour].astype(int), np.arange(len(mean))
         hours, then = np.bincount(by_hour), np.roll(by_hour, -1)
         rises = then < by_hour
         net = np.bincount(then[rises], minlength=len(level)) - np.bincount(

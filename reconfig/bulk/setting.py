@@ -57,8 +57,8 @@ class Setting:
                 {one.group for one in every} | {f"{one.kind}s" for one in every if one.kind != "common-mode"}
             )
             raise InputError(
-                f'fail: nothing with outage data goes by "{name}". Give an id, a type, "branches", a level such '
-                f"as 230kv, area:ID, or a class{': ' + some(classes, 12) if classes else ''}."
+                f'fail: nothing with outage data goes by "{name}". Give an id, a type, "branches", '
+                f"a level such as 230kv, area:ID, or a class: {some(classes, 12) or 'the case has none'}."
             )
 
 

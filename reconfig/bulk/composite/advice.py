@@ -58,8 +58,8 @@ def warnings(
 def _of_listing(summary: Mapping[str, Any]) -> list[str]:
     left = 1 - summary["coverage"]
     note = (
-        f"The states left out have probability {left:.3g}, against the LOLP of {summary['lolp']:.3g} found, so "
-        "the indices may be far too low. Raise the order, or sample instead."
+        f"The states left out have probability {left:.3g}, and the LOLP found is {summary['lolp']:.3g}. "
+        "The indices may be far too low. Raise the order, or sample instead."
     )
     return [note] * bool(left > max(summary["lolp"] / 10, 1e-12))
 

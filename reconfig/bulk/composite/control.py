@@ -55,4 +55,4 @@ class Control:
         """[measure, state]"""
         short_mw = states.total(self.lost_mw) - self.margin_mw[level]
         term = self.level_term_per_yr[level] + states.total(self.event_term_per_yr)
-        return (short_mw > TIE_MW) * np.array([np.ones(len(level)), short_mw, term])
+        return np.where(short_mw > TIE_MW, [np.ones(len(level)), short_mw, term], 0.0)

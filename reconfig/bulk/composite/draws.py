@@ -1,51 +1,60 @@
-"""Draw states. A component's draw hangs on the seed, the scenario, the sample's number and its own id alone."""
+"""Draw states. A draw hangs on the seed, the scenario, the sample's number and the component's id alone."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import logsumexp
 
 from reconfig.bulk.conditions import Condition
 from reconfig.bulk.events import States
 from reconfig.bulk.load import Load
+from reconfig.bulk.odds import Odds
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.compiled import kernel
 from reconfig.core.streams import STRIDE, Keys, keys_of, scrambled, scrambled_step, seed_key, unit, unit_step
 
-UNTILTED = 0.2  # the share drawn with the true odds, which keeps every weight under its inverse
 
+class Mixture(NamedTuple):
+    """The laws that importance sampling draws from."""
 
-class Tilt(NamedTuple):
-    """The probabilities that importance sampling draws with."""
-
-    event: Floats
-    band: Floats
+    share: Floats
+    event: Floats  # [law, event]
+    band: Floats  # [law, band of the load]
 
 
 def draw(
-    condition: Condition, load: Load, tilt: Tilt | None, stream: tuple[int, int], numbers: range
+    condition: Condition, load: Load, mixture: Mixture | None, stream: tuple[int, int], numbers: range
 ) -> tuple[States, Ints, Floats]:
     """The states, their load levels and their likelihood ratios."""
-    odds, count = condition.odds, len(numbers)
+    odds, count, usual = condition.odds, len(numbers), load.bands["probability"].to_numpy()
+    laws = mixture or Mixture(np.ones(1), np.array([odds.probability]), usual[None])
     key = seed_key(*stream) ^ keys_of("scenario", [condition.id])
     keys = scrambled(key + STRIDE * np.arange(numbers.start, numbers.stop, dtype=np.uint64))
-    for_level, for_tilt = (unit(scrambled(keys ^ own)) for own in keys_of("state", ["level", "tilt"]))
-    chances, level = (
-        np.array([odds.probability, tilt.event if tilt else odds.probability]),
-        _pick(load.probability, for_level),
-    )
-    tilted = (for_tilt > UNTILTED) & (tilt is not None)
+    for_level, for_law = (unit(scrambled(keys ^ own)) for own in keys_of("state", ["level", "law"]))
+    law, level = _pick(laws.share, for_law), np.zeros(count, np.int64)
+    for at, lift in enumerate(laws.band / usual):
+        level[law == at] = _pick(load.probability * lift[load.band], for_level[law == at])
     start, event = np.zeros(count + 1, np.int64), np.empty(count * len(odds.up), np.int64)
-    _draw(keys, tilted.astype(np.int64), odds.keys, odds.start, odds.rank, chances, start, event)
-    if tilt is None:
-        return States(start, event[: start[-1]].copy(), load.level[level]), level, np.ones(count)
-    lift = (tilt.band / load.bands["probability"].to_numpy())[load.band]
-    level = np.where(tilted, _pick(load.probability * lift, for_level), level)
+    _draw(keys, law, odds.keys, odds.start, odds.rank, laws.event, start, event)
     states = States(start, event[: start[-1]].copy(), load.level[level])
-    ups = np.log((1 - np.bincount(odds.owner, tilt.event, len(odds.up))) / odds.up)
-    log_lift = ups.sum() + states.total(np.log(tilt.event / odds.probability) - ups[odds.owner])
-    return states, level, 1 / (UNTILTED + (1 - UNTILTED) * lift[level] * np.exp(np.minimum(log_lift, 600)))
+    if mixture is None:
+        return states, level, np.ones(count)
+    return (
+        states,
+        level,
+        np.exp(-logsumexp(log_lifts(odds, usual, mixture, states, load.band[level]), axis=1)),
+    )
+
+
+def log_lifts(odds: Odds, usual: Floats, laws: Mixture, states: States, band: Ints) -> Floats:
+    """[state, law]: the chance that the law is picked and draws the state, over the state's true chance."""
+    ups = np.log([(1 - np.bincount(odds.owner, one, len(odds.up))) / odds.up for one in laws.event])
+    out = csr_array((np.ones(len(states.event)), states.event, states.start), (len(band), len(odds.names)))
+    by_event = np.log(laws.event / odds.probability) - ups[:, odds.owner]
+    return out @ by_event.T + np.log(laws.band / usual).T[band] + ups.sum(axis=1) + np.log(laws.share)
 
 
 def _pick(probability: Floats, uniform: Floats) -> Ints:

@@ -119,8 +119,9 @@ class _Lister:
             out[states.owner, odds.owner[states.event]] = True
             failure_rate = odds.failure_rates_per_yr()
             row, new = np.nonzero(~out[:, odds.owner] & (failure_rate > 0))
-            added = (row, np.full(len(row), width), new, failure_rate[new])
-            origin, place, event, rate = map(np.append, (origin, place, event, rate), added)
+            added = (row, np.full(len(row), width), new)
+            origin, place, event = map(np.append, (origin, place, event), added)
+            rate = np.append(rate, failure_rate[new])
         after = np.column_stack([events, np.full(len(events), -1)])[origin]
         after[np.arange(len(origin)), place] = event
         return Moves(origin, at, States.of_rows(np.sort(after, axis=1), states.level[origin]), rate)
@@ -137,8 +138,8 @@ def enumerate_states(counter: Counter, request: Request, workers: Workers) -> Ru
             tasks += [(at, layer[first : first + step]) for first in range(0, len(layer), step)]
     if (work := sum(len(rows) for _, rows in tasks) * len(counter.load.level)) > _MOST_JUDGED[bench.flow]:
         raise InputError(
-            f"That makes {work:,} states over the load levels; at most {_MOST_JUDGED[bench.flow]:,.0f} can be "
-            "judged. Lower the order, give a floor or load_levels, or sample instead."
+            f"That makes {work:,} states over the load levels; the most is {_MOST_JUDGED[bench.flow]:,.0f}. "
+            "Lower the order, give a floor or load_levels, or sample instead."
         )
     _log.info("judging the states")
     done = 0

@@ -11,7 +11,7 @@ from reconfig.bulk.composite.tally import MEASURES, Tally
 from reconfig.core.arrays import Floats
 
 LEAST_FAILURES = 30  # below this, a standard error cannot be trusted
-_UNESTIMATED = ("counts", "controls", "products", "pairs", "problem_pair", "watch")
+_UNESTIMATED = ("counts", "controls", "products", "pairs", "watch")
 
 
 class Estimates(NamedTuple):
@@ -45,20 +45,19 @@ class Estimates(NamedTuple):
                 covariance = cross - mean * drawn[at]
                 slopes[name] = covariance / spread[at, at]
                 mean = mean - slopes[name] * (drawn[at] - control_mean[at])
-                # A fit can be perfect only because the network's part is yet unseen: allow for one such failure.
+                # A perfect fit may only mean that the network's part is yet unseen: allow for one failure.
                 variance = np.maximum(variance - slopes[name] * covariance, 0) + square / max(failures, 1)
             figures[name] = np.array([mean, np.maximum(variance, 0) / (count - 1)])
-        (lolp, both, _), lolf, problem = (
-            raw["lolp:place"],
-            raw["frequency_per_yr:place"][0],
-            raw["problem"][0, 0],
+        means = {name: one[0] for name, one in raw.items() if name in figures}
+        chance, frequency, first, second = (
+            np.append(source[f"{measure}:trouble"][0], source[f"{measure}:place"])
+            for source in (means, slopes)
+            for measure in ("lolp", "frequency_per_yr")
         )
-        first, second = slopes["lolp:place"], slopes["frequency_per_yr:place"]
-        pairs = raw["pairs"] - [lolp * lolf, lolf * drawn[0], lolp * drawn[2]]
-        by_place = pairs[0] - first * pairs[1] - second * pairs[2] + first * second * spread[0, 2]
-        of_problems = raw["problem_pair"][0] - problem * raw["problem_frequency"][0, 0]
-        across = both[0] - lolp[0] * problem - first[0] * (raw["problem"][2, 0] - problem * drawn[0])
-        return cls(figures, np.append(by_place, [of_problems, across]) / (count - 1))
+        pairs = raw["pairs"] - [chance * frequency, frequency * drawn[0], chance * drawn[2]]
+        paired = pairs[0] - first * pairs[1] - second * pairs[2] + first * second * spread[0, 2]
+        across = raw["lolp:place"][1, 0] - chance[0] * chance[1] - first[0] * first[1] * spread[0, 0]
+        return cls(figures, np.append(paired[1:], [paired[0], across]) / (count - 1))
 
     @classmethod
     def overall(cls, parts: Sequence[Estimates], chances: Sequence[float]) -> Estimates:

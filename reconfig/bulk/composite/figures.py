@@ -12,7 +12,7 @@ from reconfig.bulk.composite.estimates import Estimates, ratio
 from reconfig.bulk.composite.run import Run
 from reconfig.bulk.composite.tally import CAUSES, COUNTS, MODES, Counter
 from reconfig.bulk.severity import severity_grade, severity_min
-from reconfig.bulk.state import PROBLEMS, problem_words
+from reconfig.bulk.state import PROBLEMS
 from reconfig.core.arrays import Floats
 from reconfig.core.units import HOURS_PER_YEAR
 
@@ -66,8 +66,8 @@ class Figures:
         figures, summary, samples = self.overall.figures, self.system_row(), self._run.samples
         lolp, problem, frequency = (
             figures["lolp:place"][:, 0],
-            figures["problem"][:, 0],
-            figures["problem_frequency"][:, 0],
+            figures["lolp:trouble"][:, 0],
+            figures["frequency_per_yr:trouble"][:, 0],
         )
         cured = ratio(lolp, problem, self.overall.covariances[-1])
         unknown = figures["unsolved"][0, 0] + (
@@ -125,7 +125,7 @@ class Figures:
                 {"scope": scope, "id": names} | self._indices(lolp, epns_mw, self._peaks_mw[0])
             )
             before = (
-                self._twins("problem_probability", self.overall.figures["problem"][:, 1:])
+                self._twins("problem_probability", self.overall.figures["lolp:trouble"][:, 1:])
                 if scope == "problem"
                 else {}
             )
@@ -172,38 +172,6 @@ class Figures:
         return pd.DataFrame(
             names | self._twins("lolp", lolp) | self._twins("eens_mwh", epns_mw, self._period_h)
         )
-
-    def contingencies(self, keep: int) -> pd.DataFrame:
-        """With no control variate: the shares are those of the states as they were drawn."""
-        parts, count = [], self._run.samples or 1
-        whole_mw = (
-            np.dot(self._chances, [one.sums["epns_mw:place"][0, 0] for one in self._run.tallies]) / count
-        )
-        for condition, ranking in zip(self._conditions, self._run.rankings, strict=True):
-            entries = ranking.largest(keep)
-            sums = entries.sums.T / count
-            lolp, epns_mw = (
-                np.array(
-                    [
-                        condition.probability * mean,
-                        condition.probability**2 * np.maximum(square - mean**2, 0) / max(count - 1, 1),
-                    ]
-                )
-                for mean, square in (sums[:2], sums[2:])
-            )
-            columns = {
-                "id": condition.odds.describe(entries.states),
-                "scenario": condition.id,
-                "order": np.diff(entries.states.start),
-                "alike": condition.odds.ways(entries.states),
-                "problems": problem_words(entries.problems),
-                "probability": condition.odds.chance(entries.states),
-                "most_shed_mw": entries.most_mw,
-            }
-            columns |= self._twins("lolp", lolp) | self._twins("eens_mwh", epns_mw, self._period_h)
-            parts.append(pd.DataFrame(columns | {"share_pct": 100 * epns_mw[0] / (whole_mw or np.nan)}))
-        table = pd.concat([part for part in parts if len(part)] or parts[:1])
-        return table.sort_values("eens_mwh", ascending=False, kind="stable", ignore_index=True).head(keep)
 
 
 def bus_table(indices: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

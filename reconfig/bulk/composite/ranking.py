@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,18 +41,19 @@ class Ranking:
             self._pieces = [self.largest(self._keep + _SPARE)]
             self._held = len(self._pieces[0].most_mw)
 
-    def largest(self, count: int) -> Entries:
-        """Each contingency once, by falling expected MW."""
-        lengths = np.concatenate([np.diff(one.states.start) for one in self._pieces])
-        event = np.concatenate([one.states.event for one in self._pieces])
-        states = States(np.append(0, np.cumsum(lengths)), event, np.ones(len(lengths)))
+    def largest(self, count: int, chance: Callable[[States], Floats] | None = None) -> Entries:
+        """Each contingency once, by falling expected MW; or by its chance times the most that it shed."""
+        states = States.joined([one.states for one in self._pieces])
         sums, most_mw, problems = (np.concatenate([one[at] for one in self._pieces]) for at in (1, 2, 3))
-        keys = np.diff(np.append(np.uint64(0), np.cumsum(scrambled(event.astype(np.uint64))))[states.start])
+        keys = np.diff(
+            np.append(np.uint64(0), np.cumsum(scrambled(states.event.astype(np.uint64))))[states.start]
+        )
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         merged = [np.zeros((len(first), *one.shape[1:]), one.dtype) for one in (sums, most_mw, problems)]
         for join, into, values in zip(
             (np.add, np.maximum, np.bitwise_or), merged, (sums, most_mw, problems), strict=True
         ):
             join.at(into, group, values)
-        best = np.lexsort((first, -merged[0][:, 2]))[:count]
+        merit = chance(states.take(first)) * merged[1] if chance else merged[0][:, 2]
+        best = np.lexsort((first, -merit))[:count]
         return Entries(states.take(first[best]), *(one[best] for one in merged))

@@ -66,7 +66,7 @@ class Request:
             raise InputError('load_levels clusters the hourly load. Leave it out, or leave out load="peak".')
         if self.importance and self.watch:
             raise InputError(
-                "Importance sampling seeks out failures, and would misdraw the watched flows. Give one of the two."
+                "importance seeks out failures, and would draw the usual flows badly. Leave it out of a watch."
             )
 
     @property

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from reconfig.bulk.composite.control import Control
-from reconfig.bulk.composite.draws import Tilt, draw
+from reconfig.bulk.composite.draws import Mixture, draw
 from reconfig.bulk.composite.estimates import LEAST_FAILURES, Estimates
-from reconfig.bulk.composite.importance import learn_tilts
+from reconfig.bulk.composite.importance import learn_mixtures
 from reconfig.bulk.composite.request import Request
 from reconfig.bulk.composite.run import Run
 from reconfig.bulk.composite.tally import Block, Counter, Tally
@@ -30,16 +30,20 @@ _log = logging.getLogger("reconfig")
 
 class _Sampler:
     def __init__(
-        self, counter: Counter, controls: Sequence[Control | None], tilts: Sequence[Tilt | None], seed: int
+        self,
+        counter: Counter,
+        controls: Sequence[Control | None],
+        mixtures: Sequence[Mixture | None],
+        seed: int,
     ) -> None:
-        self._counter, self._controls, self._tilts, self._seed = counter, controls, tilts, seed
+        self._counter, self._controls, self._mixtures, self._seed = counter, controls, mixtures, seed
         self._terms = [one.odds.frequency_terms() for one in counter.bench.conditions]
 
     def __call__(self, task: tuple[int, range]) -> Tally:
         at, numbers = task
         counter, control, (first, terms) = self._counter, self._controls[at], self._terms[at]
         states, level, weight = draw(
-            counter.bench.conditions[at], counter.load, self._tilts[at], (self._seed, 0), numbers
+            counter.bench.conditions[at], counter.load, self._mixtures[at], (self._seed, 0), numbers
         )
         term = first + states.total(terms) + counter.load.term_per_yr[level]
         controls = control.values(states, level) if control else np.zeros((3, len(level)))
@@ -57,9 +61,9 @@ def sample(counter: Counter, request: Request, workers: Workers) -> Run:
     precision = request.precision or (None if request.samples else USUAL_PRECISION)
     controls = [Control.of(one, counter.load) if request.control_variate else None for one in conditions]
     run, rows, expected = Run.empty(len(conditions), request.keep), [], cap
-    tilts: Sequence[Tilt | None] = [None] * len(conditions)
+    mixtures: Sequence[Mixture | None] = [None] * len(conditions)
     if request.importance:
-        tilts, run.pilot_states = learn_tilts(bench, counter.load, controls, request.seed, workers)
+        mixtures, run.pilot_states = learn_mixtures(bench, counter.load, controls, request.seed, workers)
     tasks = (
         (at, range(first, min(first + size, cap)))
         for first in range(0, cap, size)
@@ -68,7 +72,9 @@ def sample(counter: Counter, request: Request, workers: Workers) -> Run:
     done, run.stopped_by = 0, "samples"
     _log.info("sampling")
     with (
-        closing(bench.in_order(workers, _Sampler(counter, controls, tilts, request.seed), tasks)) as tallies,
+        closing(
+            bench.in_order(workers, _Sampler(counter, controls, mixtures, request.seed), tasks)
+        ) as tallies,
         progress.counting(lambda: done * cap // expected, cap),
     ):
         while done < cap and run.stopped_by == "samples":

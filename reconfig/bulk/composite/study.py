@@ -14,6 +14,7 @@ from reconfig.bulk.composite import advice
 from reconfig.bulk.composite.enumeration import enumerate_states
 from reconfig.bulk.composite.figures import Figures, bus_table
 from reconfig.bulk.composite.flow_tables import flow_tables
+from reconfig.bulk.composite.merits import contingency_table
 from reconfig.bulk.composite.request import Request
 from reconfig.bulk.composite.run import Run
 from reconfig.bulk.composite.sampling import sample
@@ -74,7 +75,7 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     tables = named | {
         "indices": indices,
         "buses": bus_table(indices, list(figures.system_row())),
-        "contingencies": figures.contingencies(request.keep),
+        "contingencies": contingency_table(counter, run, request.keep, summary["eens_mwh"], workers),
         "elements": figures.elements(),
         "single_outages": singles,
     }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -137,15 +137,16 @@ class Counter:
             block.ways[verdicts.unsolved],
         )
         uncounted_mw = np.nan_to_num(verdicts.total_mw[rows]) - shed_mw[:, 0]
+        pairs = ((frequency, weight), (frequency, controls[0, rows]), (failing, controls[2, rows]))
         sums = {
             "counts": np.array(
                 [*(ways.sum() for ways in counted), judged, np.count_nonzero(controls[0])], float
             ),
             "controls": controls.sum(axis=1),
             "products": np.einsum("is,js->ij", controls, controls),
-            "problem_pair": np.array([(weight**2 * frequency[:, 0]).sum()]),
-            "problem": _dense(kinds, weight, controls[0, rows]),
-            "problem_frequency": _dense(frequency[:, :1], weight),
+            "pairs": np.array([np.einsum("sc,s->c", values, weight * other) for values, other in pairs]),
+            "lolp:trouble": _dense(kinds, weight, controls[0, rows]),
+            "frequency_per_yr:trouble": _dense(frequency[:, :1], weight, controls[2, rows]),
             "unsolved": _dense(verdicts.unsolved[:, None], block.weight),
             "uncounted": _dense(np.where(uncounted_mw > 1e-6, uncounted_mw, 0)[:, None], weight),
         }
@@ -154,9 +155,7 @@ class Counter:
         shed_mw, controls = shed_mw[failed], controls[:, rows]
         cost = shed_mw[:, self.regions.shape[0] :] * np.nan_to_num(self.prices[block.scenario])
         sums["epns_mw:cost"] = _dense(self._by_place(block.scenario, cost), weight, controls[1])
-        sums["frequency_per_yr:place"] = _dense(frequency := frequency[failed, 1:], weight, controls[2])
-        pairs = ((frequency, weight), (frequency, controls[0]), (shed_mw > 0, controls[2]))
-        sums["pairs"] = np.array([np.einsum("sc,s->c", values, weight * other) for values, other in pairs])
+        sums["frequency_per_yr:place"] = _dense(frequency[failed, 1:], weight, controls[2])
         groups = self._groups(block.scenario, states, problems, block.level[rows])
         for measure, values, control in zip(MEASURES, (shed_mw > 0, shed_mw), controls, strict=False):
             sums[f"{measure}:place"] = _dense(values, weight, control)
@@ -187,7 +186,7 @@ class Counter:
         }
 
 
-def _dense(values: Floats | Bools, weight: Floats, control: Floats | None = None) -> Floats:
+def _dense(values: Any, weight: Floats, control: Floats | None = None) -> Floats:
     # Not by BLAS, whose rounding changes with its threads.
     weighed = values * weight[:, None]
     cross = np.zeros(values.shape[1]) if control is None else np.einsum("sc,s->c", weighed, control)

@@ -49,7 +49,7 @@ class Workers:
         most_held: int = 1_000,
         processes: bool = False,
     ) -> Generator[_Answer, None, None]:
-        """Work that holds the interpreter lock needs `processes`; threads share any other. Close it to stop early.
+        """Threads share the work, or `processes` if it holds the interpreter lock. Close it to stop early.
 
         Few tasks run ahead of the reader, and at most `most_held`, which bounds the memory of their answers.
         """
