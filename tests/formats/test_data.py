@@ -119,6 +119,10 @@ def test_a_workbook_adds_tables_and_a_later_source_wins(grid, tmp_path):
     ] * 2
 
 
+def test_a_bus_takes_its_voltage_though_a_unit_stands_there(added):
+    assert added("bus,kv | 2,500").buses["kv"][1] == 500
+
+
 def test_a_share_of_time_replaces_the_rate_of_a_case(added):
     unit = added("id,forced_outage_rate | G1,0.3", "generators", "rbts").generators.iloc[0]
     np.testing.assert_equal(list(unit[["forced_outage_rate", RATE]]), [0.3, NAN])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 from reconfig.core.cells import as_text, is_number
@@ -25,6 +26,13 @@ class Match(NamedTuple):
     rank: int
 
 
+class Miss(NamedTuple):
+    """The column that fits no row. `beside` is one that did fit some."""
+
+    column: str
+    beside: str | None
+
+
 class Matcher:
     """For one table, as it stands when each column is first asked for."""
 
@@ -33,8 +41,7 @@ class Matcher:
         self._indexes: dict[str, Mapping[Any, dict[int, None]]] = {}
         self._misses = 0
 
-    def match(self, cells: Mapping[str, str], tried: str) -> Match:
-        """`tried` names the tables that the row may be about, for a message."""
+    def match(self, cells: Mapping[str, str]) -> Match | Miss:
         name, own = self._name, self._table
         places = [column for column in ("from_bus", "to_bus", "bus") if column in cells]
         if "id" in cells or "row" in cells:
@@ -53,9 +60,9 @@ class Matcher:
         if not used:
             cure = "Give an id, or from_bus and to_bus, or a bus, a type or a kv"
             raise RowError(None, f"This row does not say what it is about. {cure}.")
-        return Match(self._rows(cells, used, tried), tuple(used), rank)
+        return self._find(cells, used, rank)
 
-    def _rows(self, cells: Mapping[str, str], used: list[str], tried: str) -> list[int]:
+    def _find(self, cells: Mapping[str, str], used: list[str], rank: int) -> Match | Miss:
         if ("from_bus" in used) != ("to_bus" in used):
             raise RowError("to_bus" if "from_bus" in used else "from_bus", "Give both ends of the branch.")
         rows: list[int] = []
@@ -65,22 +72,24 @@ class Matcher:
             beside = used[0] if rows else None
             rows = [row for row in rows or found if row in found]
             if not rows:
-                raise RowError(column, self._miss(cells, column, beside, tried))
-        return rows
+                return Miss(column, beside)
+        return Match(rows, tuple(used), rank)
 
-    def _miss(self, cells: Mapping[str, str], column: str, beside: str | None, tried: str) -> str:
+    def explain(self, cells: Mapping[str, str], miss: Miss, tried: str) -> str:
+        """`tried` names the tables that the row may have been about."""
+        column, beside = miss
         text, self._misses = cells[column], self._misses + 1
         what = f'joins "{cells["from_bus"]}" and "{text}"' if column == "to_bus" else f'has {column} "{text}"'
         if beside:
             others = "ends" if beside == "from_bus" else beside
             return f"None of the {self._name} with this row's {others} {what}. Correct one of them."
-        known = [key for key in self._index(column) if isinstance(key, str) and key]
+        keys = islice(self._index(column), None if self._misses <= _SUGGESTIONS else 8)
+        known = [key for key in keys if isinstance(key, str) and key]
         hint = suggest(text, known) if self._misses <= _SUGGESTIONS else ""
         if not hint and known:
-            hint = f" The case has {', '.join(known[:6])}{', ...' if len(known) > 6 else '.'}"
-        cure = "Correct it, or remove the row" + ", or leave id blank to match by bus" * (
-            column == "id" and not cells.keys().isdisjoint({"bus", "from_bus"})
-        )
+            hint = f" The case has {', '.join(known[:6])}{' and more' * (len(known) > 6)}."
+        placed = column == "id" and not cells.keys().isdisjoint({"bus", "from_bus"})
+        cure = f"Correct it, or {'leave id blank to match by bus' if placed else 'remove the row'}"
         return f"None of the {tried} {what}.{hint} {cure}."
 
     def _index(self, column: str) -> Mapping[Any, dict[int, None]]:

@@ -6,11 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from reconfig.core.cells import as_text, keyword, parse_column
+from reconfig.core.cells import as_text, parse_column
 from reconfig.core.errors import InputError, Issue, suggest
 from reconfig.core.schema import Column
 from reconfig.core.tables import RawTable
 from reconfig.formats.data.draft import Draft
+from reconfig.formats.data.locating import locate
 from reconfig.formats.data.matching import BY_CLASS, NAMING, SELECTORS, Match, Matcher
 from reconfig.formats.data.rates import PER_KM, RATE, Values, in_own_terms, other_columns
 from reconfig.formats.data.sheet import RowError, Sheet
@@ -105,58 +106,19 @@ class Overlay:
             if not cells or by_class != cells.keys().isdisjoint(NAMING):
                 continue
             try:
-                for table, match in self._matches(name, cells, known):
-                    given = {}
-                    for label in (label for label in cells if label in known and label not in match.used):
-                        if (table, label) not in parsed:
-                            texts = [row.get(label, "") for row in sheet.rows]
-                            parsed[table, label] = parse_column(self._columns[table][label], texts)
-                        values, complaints = parsed[table, label]
-                        if index in complaints:
-                            raise RowError(label, complaints[index])
-                        given[label] = values[index]
-                    yield _Entry(sheet, index, table, match, in_own_terms(given, self._columns[table]))
+                table, match = locate(name, cells, known, self._columns, self._matchers)
+                given = {}
+                for label in (label for label in cells if label in known and label not in match.used):
+                    if (table, label) not in parsed:
+                        texts = [row.get(label, "") for row in sheet.rows]
+                        parsed[table, label] = parse_column(self._columns[table][label], texts)
+                    values, complaints = parsed[table, label]
+                    if index in complaints:
+                        raise RowError(label, complaints[index])
+                    given[label] = values[index]
+                yield _Entry(sheet, index, table, match, in_own_terms(given, self._columns[table]))
             except RowError as error:
                 self._issues.append(sheet.issue(index, error.column, error.message))
-
-    def _matches(self, name: str, cells: dict[str, str], known: set[str]) -> list[tuple[str, Match]]:
-        """Unless the sheet or the row names a table, it is the one that has its columns and its id."""
-        name = keyword(cells.get("table", name if name in self._columns else ""))
-        if name and name not in self._columns:
-            raise RowError(
-                "table", f'"{cells["table"]}" is not known. Use one of: {", ".join(self._columns)}.'
-            )
-        tables = [name] if name else list(self._columns)
-        for label in (label for label in cells if label in known and label not in ("kv", "circuit")):
-            fitting = [
-                one for one in tables if label in self._columns[one] or (one, label) == ("buses", "bus")
-            ]
-            if not fitting:
-                message = (
-                    f"This is no column of {' or '.join(tables)}, which the row is about. Leave it blank."
-                )
-                raise RowError(label, message)
-            tables = fitting
-        if len(tables) > 1 and cells.keys().isdisjoint({*NAMING, "type"}) and "branches" in tables:
-            tables = ["branches"]  # a voltage level alone
-        found, misses = [], []
-        for table in tables:
-            try:
-                match = self._matchers[table].match(cells, " or ".join(tables))
-            except RowError as error:
-                misses.append(error)
-                continue
-            if all(label in self._columns[table] for label in cells.keys() & known - {*match.used}):
-                found.append((table, match))
-            else:
-                label = min(cells.keys() & known - {*match.used, *self._columns[table]})
-                misses.append(RowError(label, f"This is no column of {table}. Leave it blank."))
-        if not found:
-            raise max(misses, key=_closeness)
-        if len(found) > 1:
-            both = " and ".join(table for table, _ in found)
-            raise RowError(found[0][1].used[0], f'This fits both {both}. Say which in a column "table".')
-        return found
 
     def _write(self, entry: _Entry) -> None:
         sheet, index, table, match, values = entry
@@ -189,10 +151,6 @@ def _listed(sheet: Sheet) -> str:
 def _stated(entry: _Entry, column: str) -> list[str]:
     columns = (RATE, PER_KM) if column == RATE else (column,)
     return [as_text(entry.values.get(name, (None,))[0]) for name in columns]
-
-
-def _closeness(miss: RowError) -> tuple[bool, bool]:
-    return "with this row's" in miss.message, "Did you mean" in miss.message
 
 
 def _paired(entries: list[_Entry]) -> Iterator[_Entry]:

@@ -22,7 +22,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _PLAIN_ROW = re.compile(r"([-+0-9.eE \t,InfNa]*+)(?:;[ \t]*+\n?|\n|(?=\]))")
-_PLAIN_NAME = re.compile(r"[ \t\n]*+'([^'\n]*+)'[;\n]")
+_PLAIN_NAME = re.compile(r"[ \t]*+'([^'\n]*+)'[;\n]\n?")
 _RANGE, _UNARY = 6, 9
 _LISTED = 50  # the work of a cell in a list, against one in an array
 _PRECEDENCE = {"||": 1, "&&": 2, "|": 3, "&": 4, ":": _RANGE, "+": 7, "-": 7, "^": 10, ".^": 10}
@@ -203,7 +203,7 @@ class Expression:
             self._plain_rows(rows, offsets)
             at, flags, parts = self._at, flags and len(rows) == before, self._row("]")
             block = values.join([cells(part) for part in parts], 1)
-            self._spend(_LISTED * block.size)
+            self._spend(_LISTED * (block.size + 10 * len(block)))
             flags &= block.dtype == bool or not block.size
             inner = getattr(parts[0], "offsets", ()) if parts else ()
             rows += block.tolist()

@@ -67,7 +67,7 @@ class Tables:
     def _branches(self, branch: Columns) -> Columns:
         ends, closed, ids = self._ends(branch)
         self._island = components(len(self._ids), *ends[:, closed])
-        jumper = (branch["BR_R"] == 0) & (branch["BR_X"] == 0)
+        jumper = np.hypot(branch["BR_R"], branch["BR_X"]) < 1e-9
         self._note(f"branch {{}} has no impedance, and is given {_JUMPER_PU:g} pu.", jumper, ids)
         normal, second, third = (_unless_zero(branch[f"RATE_{letter}"]) for letter in "ABC")
         emergency = np.where(np.isnan(second), third, second)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-_MOST_CELLS = 20_000_000  # ten times the branch matrix of a grid of 80,000 buses
+_MOST_CELLS = 10_000_000  # five times the branch matrix of a grid of 80,000 buses
 
 
 class NotUnderstoodError(Exception):
@@ -98,6 +98,8 @@ def _real(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def span(first: float, step: float, last: float) -> Matrix:
+    if not np.isfinite([first, step, last]).all():
+        raise NotUnderstoodError("a range needs finite numbers")
     count = np.floor((last - first) / step + 1e-10) + 1 if step else 0
     require_size(count, 1)
     return Matrix(first + step * np.arange(max(count, 0))[None, :])
