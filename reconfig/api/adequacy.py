@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.api.cases import Case, Names, load_grid, names
+from reconfig.api.cases import Case, Data, Names, data_sources, load_grid, names, with_data
 from reconfig.formats.unit_list import grid_of_units, read_loads
 from reconfig.result import Result
 
@@ -19,6 +19,8 @@ _TARGET_LOLE_D = 0.1
 def adequacy(
     case: Case | pd.DataFrame | Sequence[Mapping[str, Any]],
     *,
+    data: Data = None,
+    typical_rates: bool = False,
     load: str | None = None,
     peak_mw: float | None = None,
     min_load_mw: float | None = None,
@@ -39,6 +41,7 @@ def adequacy(
 
     Args:
         case: a transmission case, or only its table `generators`: a CSV file, a DataFrame or a list of dicts.
+        data, typical_rates: as for `load`.
         load: "hourly", the default if there is a curve; the "peak" all year; or a straight duration curve
             ("line"), the default with `min_load_mw`.
         peak_mw: the annual peak, in place of the case's.
@@ -63,6 +66,8 @@ def adequacy(
     from reconfig.bulk.generation.study import assess
 
     grid = grid_of_units(case) if isinstance(case, pd.DataFrame | list | tuple) else load_grid(case)  # type: ignore[arg-type]
+    data = data_sources(data)
+    grid = load_grid(grid, data=data, typical_rates=typical_rates)
     loads_mw = None if hourly_mw is None else read_loads(hourly_mw)
     if load is None:
         has_curve = loads_mw is not None or len(grid._tables["load_curve"])
@@ -83,7 +88,7 @@ def adequacy(
         cost_per_mwh,
         step_mw,
     )
-    outcome = assess(grid, request, loads_mw)
+    outcome = with_data(assess(grid, request, loads_mw), data, typical_rates)
     source = None if hourly_mw is None else "the list given"
     source = os.fspath(hourly_mw) if isinstance(hourly_mw, str | os.PathLike) else source
     return Result._of(replace(outcome, options={**outcome.options, "hourly_mw": source}))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import reconfig
-from reconfig.cli.options import Json, NoScheduler, Out, Scenario, option
+from reconfig.cli.options import Data, Json, NoScheduler, Out, Scenario, TypicalRates, option
 from reconfig.cli.output import run_study
 
 
@@ -14,6 +14,8 @@ def adequacy(
     case: Annotated[
         str, typer.Argument(metavar="CASE", help="A transmission case, or one CSV file that lists the units.")
     ],
+    data: Data = None,
+    typical_rates: TypicalRates = False,
     load: Annotated[
         str | None, option("Default: hourly if there is a load curve, else peak.", "peak|hourly|line")
     ] = None,
@@ -37,6 +39,8 @@ def adequacy(
         float | None, option("Of energy not supplied. Default: the buses'.", "PRICE")
     ] = None,
     step_mw: Annotated[float | None, option("Of the outage table. Default: exact, if quick.", "MW")] = None,
+    samples: Annotated[int | None, option("Has no effect: the answer is exact.", "N")] = None,
+    flow: Annotated[str | None, option("Has no effect: the network is left out.", "dc|ac")] = None,
     seed: Annotated[int, option("Has no effect: nothing here is random.", "N")] = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
     scheduler: NoScheduler = None,
@@ -44,6 +48,6 @@ def adequacy(
     out: Out = None,
 ) -> None:
     """Work out the risk that generation falls short of the load."""
-    own = ("seed", "jobs", "scheduler", "as_json", "out")
+    own = ("samples", "flow", "seed", "jobs", "scheduler", "as_json", "out")
     options = {name: value for name, value in context.params.items() if name not in own}
     run_study(lambda: reconfig.adequacy(**options), case, as_json, out)

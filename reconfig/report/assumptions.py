@@ -20,7 +20,10 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "min_vm_pu": "No voltage may be below {} pu.",
     "max_vm_pu": "No voltage may be above {} pu.",
     "max_loading_pct": "No branch may carry more than {} % of its rating.",
-    "flow": {False: "The search did not solve the power flow of the plans that it tried."},
+    "flow": {
+        False: "The search did not solve the power flow of the plans that it tried.",
+        "dc": "The DC flow leaves out losses, voltages and reactive power.",
+    },
     "encoding": {"groups": "Each open point stays within its own group of switches."},
     "kinds": "Only these kinds may be bought: {}.",
     "upgrades": {True: "Existing devices may get remote control.", False: "No device may be upgraded."},
@@ -88,6 +91,21 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "reserve_pct": "The percentage rule asks for a reserve of {} % of the load.",
     "cost_per_mwh": "Each MWh not supplied costs {}.",
     "step_mw": "The outage table has steps of {} MW.",
+    "data": "Data was added from {}.",
+    "typical_rates": {True: "Blank outage data is filled with typical figures."},
+    "load_levels": "The hours are clustered into {} load levels.",
+    "limits": {"normal": "Normal limits hold after a failure.", "emergency": "Emergency limits hold."},
+    "redispatch": {
+        True: "Units may be redispatched.",
+        False: "Units may fall from their schedule, but only those at the slack bus may rise.",
+    },
+    "taps": {True: "Taps may move within their range."},
+    "shunts": {True: "Shunts may move within their range.", False: "Shunts are fixed."},
+    "switching": {True: "Lines may be opened against overvoltage."},
+    "monitor": "Limits and shedding count only in these areas: {}.",
+    "control": "Corrections are made only in these areas: {}.",
+    "exclude_radial": {True: "Radially fed loads are left out."},
+    "fail": "Only these may fail: {}.",
     "restoration": {
         "capacity": "A transfer through a tie is limited by the tie's capacity, not by the power flow.",
         "flow": "A transfer through a tie counts only as far as voltage and loading allow.",
@@ -106,6 +124,7 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
         unused |= _OF_FLOW
     unused |= set() if options.get("uncertainty_pct") else {"uncertainty_pct", "uncertainty_weights"}
     unused |= {"load_factor"} if options.get("load_factor") == 1 else set()
+    unused |= {"shunts"} if options.get("flow") == "dc" else set()
     sentences, rest = [], []
     for key, value in options.items():
         words = _WORDS.get(key)

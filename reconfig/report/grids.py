@@ -43,6 +43,13 @@ _NOTES = {
     "maintenance": "The shortcut keeps every unit in the table, and lowers the installed capacity instead.",
     "capacity_outages": "A probability is that of an outage from this row's up to the next row's.",
     "forecast": "The indices if the peak is that of the class.",
+    "indices": "Modes, causes and the energy of areas and buses add up to the system's. Problems overlap.",
+    "contingencies": "Alike counts the states that differ only in which of a plant's like units are out.",
+    "elements": "The part of the indices that falls in states where the element is out.",
+    "single_outages": "Those with a problem at the highest load. A blank is a state that no solver finished.",
+    "load_levels": "LOLP and EPNS hold while the load is at the level. Rises and falls are a year's.",
+    "flows": "Before and after correction. Uncovered is the probability of the states with no such figure.",
+    "flow_masses": "Each value, its probability, and that of a value no higher.",
     "adjustments": "The change of each setting, weighted by the probability of the states that need it.",
 }
 # What a table that is too long keeps: the largest (1) or smallest (-1) of the first such column with values.
@@ -64,7 +71,7 @@ _FAULTLESS = {"asai": 1} | dict.fromkeys(
 # Columns whose small entries matter beside their large ones.
 _WIDE = {"real", "imag", "value", "se", "mean", "sd", "min", "max", "from", "to", "probability"}
 _WIDE |= {"exceedance", "quantile", "cvar", "limit"}
-# Columns of `adequacy` that need more than four digits of their largest entry.
+# Columns of the reliability studies that need more than four digits of their largest entry.
 _TAIL_DECIMALS = {
     "probability": 9,
     "cumulative": 9,
@@ -141,6 +148,7 @@ def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
         if key.removesuffix("_se") in _WIDE and outcome.study in ("modes", "security", "tune", "simulate")
         else decimals
     )
-    if outcome.study == "adequacy":
-        decimals = max(decimals, _TAIL_DECIMALS.get(key, 0))
+    if outcome.study in ("adequacy", "composite"):
+        rare = outcome.study == "composite" and ("probability" in key or key.startswith("lolp"))
+        decimals = max(decimals, 9 if rare else _TAIL_DECIMALS.get(key, 0))
     return column | {"decimals": decimals, "values": values.round(decimals + 3)}  # the rest is for sorting

@@ -67,12 +67,18 @@ _LABELS = INDEX_LABELS | {
     "lole_h": ("LOLE", "h/yr"),
     "lole_d": ("LOLE", "d/yr"),
     "epns_mw": ("EPNS", "MW"),
-    "lolf_per_yr": ("LOLF", "per yr"),
+    "lolf": ("LOLF", "per yr"),
     "lolf_by_failures_per_yr": ("LOLF by failures", "per yr"),
     "lolf_by_steps_per_yr": ("LOLF by steps of load", "per yr"),
     "lold_h": ("LOLD", "h"),
     "severity_min": ("Severity", "system-min"),
     "cumulative": ("Probability of this or more", ""),
+    "lolp_upper": ("LOLP at most", ""),
+    "problem_probability": ("Probability of a problem", ""),
+    "efficacy_pct": ("Efficacy of corrections", "%"),
+    "n1_adherence": ("N-1 adherence", ""),
+    "s_mva": ("Apparent flow", "MVA"),
+    "q_mvar": ("Reactive power", "Mvar"),
     "q1": ("Q1", ""),
     "q3": ("Q3", ""),
     "p_value": ("p", ""),
@@ -118,7 +124,7 @@ def label(key: str, currency: str = "") -> tuple[str, str]:
     """The name and unit of a key. One that is not listed is spelled out, with the unit of its suffix."""
     if key.startswith(("scale.", "set.", "option.")):  # an axis of a sweep
         return key, ""
-    for prefix, pattern in (("before_", "{} before"), ("saves_", "{} saved")):
+    for prefix, pattern in (("before_", "{} before"), ("after_", "{} after"), ("saves_", "{} saved")):
         if key.startswith(prefix):
             name, unit = label(key.removeprefix(prefix), currency)
             return pattern.format(name), unit

@@ -12,7 +12,7 @@ _MEANINGS = {
     "lolp": "Probability of a shortfall",
     "lole_h": "Time with a shortfall",
     "lole_d": "Days whose peak is not met",
-    "lolf_per_yr": "Shortfalls",
+    "lolf": "Shortfalls",
     "lold_h": "Their mean length",
     "epns_mw": "Mean power not supplied",
     "eens_mwh": "Energy not supplied",

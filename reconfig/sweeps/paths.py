@@ -48,14 +48,13 @@ class NamedPaths:
         return sorted(key for key, found in hashes.items() if _hash(Path(os.path.expanduser(key))) != found)
 
     def _read(self, name: str) -> dict[str, str]:
-        files, entries, size = {}, 0, 0
+        files, size = {}, 0
         root = Path(os.path.expanduser(name))
         is_folder = os.path.isdir(root)
         if is_folder and Path.cwd().is_relative_to(root.resolve()):  # all of a project, or more
             self.unread.add(name)
             return {}
-        for key, path in self._entries(name):
-            entries += 1
+        for entries, (key, path) in enumerate(self._entries(name), 1):
             if key not in self._made and os.path.isfile(path):
                 files[key], size = path, size + path.stat().st_size
             # Each file that was made may have a folder of its own.

@@ -8,7 +8,7 @@ import reconfig as rc
 from reconfig.bulk.conditions import Condition, list_scenarios
 from reconfig.bulk.dc.judge import DcJudge
 from reconfig.bulk.events import States
-from reconfig.bulk.state import DEFICIT, ISLANDING, OVERLOAD, Rules
+from reconfig.bulk.state import DEFICIT, OVERLOAD, Rules
 from tests.support.shedding_twin import Twin, random_grid
 
 SEEDS = st.integers(0, 10**6)
@@ -92,7 +92,7 @@ def test_problems_and_flows_by_hand():
     judge = judge_for(grid)
     found = judge.judge(states_of(judge, ["", "1", "12", "12H", "G"]), flows=True)
     assert found.total_mw == pytest.approx([0, 10, 70, 100, 70])
-    assert found.problems.tolist() == [0, OVERLOAD, ISLANDING | DEFICIT, ISLANDING, DEFICIT]
+    assert found.problems.tolist() == [0, OVERLOAD, DEFICIT, DEFICIT, DEFICIT]  # B is the main island
     assert (found.before.branch_mw[1, 1], found.after.branch_mw[1, 1]) == pytest.approx((100, 60))
     assert judge.judge(states_of(judge, ["1"], 0.8), flows=True).after.plant_mw[0] == pytest.approx([60, 20])
     fixed = judge_for(grid, redispatch=False)

@@ -54,15 +54,15 @@ def indices(units, load_mw, plan=()):
     for state in itertools.product(*(range(len(mw)) for mw, _ in units)):
         gap_mw = load_mw - np.array([mw[own] for (mw, _), own in zip(units, state, strict=True)]) @ present
         short_mw[state] = np.where(gap_mw > 1e-6, gap_mw, 0)
-    found = dict.fromkeys(("lole_h", "lole_d", "eens_mwh", "lolf_per_yr"), 0.0)
+    found = dict.fromkeys(("lole_h", "lole_d", "eens_mwh", "lolf"), 0.0)
     for state, gap_mw in short_mw.items():
         chance, lost = math.prod(p[own] for p, own in zip(chances, state, strict=True)), gap_mw > 0
         found["lole_h"] += chance * lost.sum()
         found["lole_d"] += chance * len(set(np.flatnonzero(lost) // 24))
         found["eens_mwh"] += chance * gap_mw.sum()
-        found["lolf_per_yr"] += chance * (lost & ~np.roll(lost, 1)).sum()
+        found["lolf"] += chance * (lost & ~np.roll(lost, 1)).sum()
         for at, (_, rates) in enumerate(units):
             for other, rate in enumerate(rates[state[at]]):
                 after = short_mw[(*state[:at], other, *state[at + 1 :])] > 0
-                found["lolf_per_yr"] += chance * rate / 8760 * (after & ~lost).sum()
+                found["lolf"] += chance * rate / 8760 * (after & ~lost).sum()
     return found

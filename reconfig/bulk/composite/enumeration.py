@@ -120,7 +120,9 @@ class _Lister:
             failure_rate = odds.failure_rates_per_yr()
             row, new = np.nonzero(~out[:, odds.owner] & (failure_rate > 0))
             added = (row, np.full(len(row), width), new)
-            origin, place, event = map(np.append, (origin, place, event), added)
+            origin, place, event = (
+                np.append(old, more) for old, more in zip((origin, place, event), added, strict=True)
+            )
             rate = np.append(rate, failure_rate[new])
         after = np.column_stack([events, np.full(len(events), -1)])[origin]
         after[np.arange(len(origin)), place] = event

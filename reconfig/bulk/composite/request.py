@@ -66,7 +66,7 @@ class Request:
             raise InputError('load_levels clusters the hourly load. Leave it out, or leave out load="peak".')
         if self.importance and self.watch:
             raise InputError(
-                "importance seeks out failures, and would draw the usual flows badly. Leave it out of a watch."
+                "importance seeks out failures, and would draw the usual flows badly. Give it or watch."
             )
 
     @property

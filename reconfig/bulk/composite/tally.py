@@ -156,8 +156,9 @@ class Counter:
         cost = shed_mw[:, self.regions.shape[0] :] * np.nan_to_num(self.prices[block.scenario])
         sums["epns_mw:cost"] = _dense(self._by_place(block.scenario, cost), weight, controls[1])
         sums["frequency_per_yr:place"] = _dense(frequency[failed, 1:], weight, controls[2])
+        measures: tuple[Any, Any] = (shed_mw > 0, shed_mw)
         groups = self._groups(block.scenario, states, problems, block.level[rows])
-        for measure, values, control in zip(MEASURES, (shed_mw > 0, shed_mw), controls, strict=False):
+        for measure, values, control in zip(MEASURES, measures, controls, strict=False):
             sums[f"{measure}:place"] = _dense(values, weight, control)
             sums[f"{measure}:problem"] = _dense(kinds[failed, 1:] * values[:, :1], weight, control)
             weighed = weight * values[:, 0]

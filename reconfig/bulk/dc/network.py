@@ -27,6 +27,7 @@ class Network(NamedTuple):
     unit_bus: Ints
     slack: Bools
     monitored: Bools
+    peak_mw: Floats
     home: Ints  # by bus: its island in the intact network
     rank: Ints  # by bus: the lowest is shed first
     by_rank: Ints
@@ -48,6 +49,7 @@ class Network(NamedTuple):
             circuit.generator_bus.astype(np.int64),
             np.array(circuit.bus_type == "slack"),
             np.array(system.monitored),
+            np.maximum(circuit.load_pu.real, 0) * circuit.base_mva,
             circuit.island,
             rank,
             np.argsort(rank, kind="stable"),
@@ -114,7 +116,7 @@ def switch(network: Network, branch_on: Bools, work: Work) -> None:
     for at in range(len(matrix)):
         matrix[at] = 0.0
     for bus in range(len(island)):
-        island[bus], work.zone[bus], work.chief[bus] = bus, 0, -1
+        island[bus], work.need_mw[bus], work.chief[bus] = bus, 0.0, -1
     for branch in range(len(branch_on)):
         work.closed[branch] = branch_on[branch]
         if branch_on[branch]:
@@ -130,15 +132,15 @@ def switch(network: Network, branch_on: Bools, work: Work) -> None:
             if pattern.place[first] < pattern.place[second]:
                 first, second = second, first
             island[second] = first
-    # For now `zone` counts each island's buses, and `chief` is the largest piece of each intact island.
+    # For now `need_mw` is each island's load, and `chief` the heaviest piece of each intact island.
     for bus in range(len(island)):
         island[bus] = _root(island, bus)
-        work.zone[island[bus]] += 1
+        work.need_mw[island[bus]] += network.peak_mw[bus]
         if island[bus] == bus:  # grounding it moves no flow, since its island is balanced
             matrix[pattern.start[pattern.place[bus]]] += 1.0
     for bus in range(len(island)):
         main = work.chief[network.home[bus]]
-        if main < 0 or work.zone[island[bus]] > work.zone[main]:
+        if main < 0 or work.need_mw[island[bus]] > work.need_mw[main]:
             work.chief[network.home[bus]] = island[bus]
     for bus in range(len(island)):
         work.cut_off[bus] = island[bus] != work.chief[network.home[bus]]

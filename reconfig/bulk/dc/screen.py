@@ -125,8 +125,7 @@ def _schedule(network: Network, work: Work) -> tuple[int, bool]:
             work.schedule_mw[bus] = min(max(work.output_mw[bus], 0.0), work.ceiling_mw[bus])
         if work.demand_mw[bus] > 0 and network.monitored[bus]:
             short = work.need_mw[zone] > work.room_mw[zone] + TIE_MW
-            dark = work.cut_off[bus] and work.chief[zone] < 0
-            problems |= ISLANDING * work.cut_off[bus] | DEFICIT * (short and not dark)
+            problems |= ISLANDING * work.cut_off[bus] | DEFICIT * short
     return problems, beyond
 
 

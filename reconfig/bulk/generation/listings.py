@@ -101,6 +101,6 @@ def scenarios(evaluator: Evaluator) -> pd.DataFrame:
         {"id": one.id, "probability": one.probability, "load_mw": one.demand.high_mw.max()}
         | {"installed_mw": one.fleet.whole.installed_mw}
         | evaluator.indices(evaluator.load_mw, one)
-        | {"lolf_per_yr": evaluator.losses(one).sum()}
+        | {"lolf": evaluator.losses(one).sum()}
         for one in evaluator.conditions
     )

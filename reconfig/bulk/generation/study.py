@@ -68,7 +68,7 @@ def _summary(evaluator: Evaluator, request: Request, peak_mw: float) -> dict[str
         "lole_d": indices["lole_d"],
         "epns_mw": eens_mwh / period_h,
         "eens_mwh": eens_mwh,
-        "lolf_per_yr": lolf,
+        "lolf": lolf,
         "lolf_by_failures_per_yr": by_units,
         "lolf_by_steps_per_yr": by_steps,
         "lold_h": lole_h / lolf if lolf > 0 else None,

@@ -29,7 +29,7 @@ def units(count, size_mw, rate):
 def test_rts79():
     result = reconfig.adequacy(RTS)
     digits(result.summary, lole_h="9.394175", lole_d="1.368863", eens_mwh="1176.298", severity_min="24.76418")
-    digits(result.summary, lolf_per_yr="2.019675", lold_h="4.65133")
+    digits(result.summary, lolf="2.019675", lold_h="4.65133")
     digits(result.summary, lolf_by_failures_per_yr="0.347423", lolf_by_steps_per_yr="1.672252")
     assert [result.summary[key] for key in ("severity_grade", "period_h", "peak_mw")] == [2, 8736, 2850]
     outages = result.tables["capacity_outages"]
@@ -54,7 +54,7 @@ def test_the_reference_indices(case, outside):
 
 def test_rbts_at_its_peak():
     summary = reconfig.adequacy("rbts", load="peak").summary
-    digits(summary, lolp="0.008341607", eens_mwh="823.2555", lolf_per_yr="2.852235", severity_min="267.0018")
+    digits(summary, lolp="0.008341607", eens_mwh="823.2555", lolf="2.852235", severity_min="267.0018")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_rbts_at_its_peak():
 def test_rts79_with_derated_units(two_states, expected):
     result = reconfig.adequacy(reconfig.load("rts79:derated").remove("unit_states", two_states))
     digits(result.summary, **dict(zip(RISKS, expected.split(), strict=True)))
-    assert result.summary["lolf_per_yr"] is None
+    assert result.summary["lolf"] is None
     assert "only probabilities" in result.warnings[0]
 
 

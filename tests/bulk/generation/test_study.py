@@ -49,8 +49,8 @@ def test_scenarios_are_weighed_with_their_outages_and_changes():
     second = summary(FLAT.update("generators", "G2", pmax_mw=5, p_mw=5), load_factor=0.8)
     result = reconfig.adequacy(grid)
     assert result.summary["eens_mwh"] == pytest.approx(0.25 * first["eens_mwh"] + 0.75 * second["eens_mwh"])
-    assert (result.summary["lolf_per_yr"], "do not average" in result.warnings[0]) == (None, True)
-    assert result.tables["scenarios"]["lolf_per_yr"].tolist() == [first["lolf_per_yr"], second["lolf_per_yr"]]
+    assert (result.summary["lolf"], "do not average" in result.warnings[0]) == (None, True)
+    assert result.tables["scenarios"]["lolf"].tolist() == [first["lolf"], second["lolf"]]
     light = summary(grid, scenario="light")
     assert light["severity_min"] == pytest.approx(second["severity_min"])
 

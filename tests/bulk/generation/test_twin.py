@@ -71,7 +71,7 @@ def test_the_risk_at_a_fixed_load(seed):
     risk = generation_risk(unit_models(one_bus(units)._tables), load_mw[:3])
     for at in range(3):
         hour = indices(units, load_mw[at : at + 1])
-        expected = hour["lole_h"], hour["eens_mwh"], 8760 * hour["lolf_per_yr"]
+        expected = hour["lole_h"], hour["eens_mwh"], 8760 * hour["lolf"]
         assert [figure[at] for figure in risk[:3]] == pytest.approx(expected, rel=1e-8, abs=1e-10)
     assert risk.exact
 
