@@ -74,6 +74,6 @@ class Corrector:
             if point:
                 return _Attempt(island, point, 0.0)
         shedding = Shedding(self._model, island)
-        if point := shedding.least(self._solver.start_pu, before):
+        if point := shedding.least(self._solver.intact.voltage_pu, before):
             return _Attempt(island, point, point.shed_pu(island).sum() * self._mva)
         return _Attempt(island, None, np.inf, shedding.infeasible)

@@ -6,19 +6,10 @@ import numpy as np
 
 from reconfig.bulk.ac.flow import IslandFlow
 from reconfig.bulk.ac.island import Island, Point
-from reconfig.bulk.ac.network import Network
-from reconfig.bulk.state import OVERLOAD, VOLTAGE
+from reconfig.bulk.ac.kernels import SLACK_PU
 from reconfig.core.arrays import Floats
 
-SLACK_PU = 1e-6  # a limit is met within this
 _ROUNDS = 10
-
-
-def broken_limits(network: Network, island: Island, point: Point, band_pu: tuple[Floats, Floats]) -> int:
-    """As problem bits."""
-    vm_pu, flow_pu = abs(point.voltage_pu), abs(network.branch_power(point.voltage_pu, point.branch_on))
-    outside = (np.maximum(band_pu[0] - vm_pu, vm_pu - band_pu[1]) > SLACK_PU) & island.inside
-    return OVERLOAD * bool((flow_pu > network.rating_pu + SLACK_PU).any()) | VOLTAGE * bool(outside.any())
 
 
 def active_excess(island: Island, point: Point) -> bool:
@@ -39,7 +30,9 @@ def cure(flow: IslandFlow, near: Point | None) -> Point | None:
     """A point within every limit, if redispatch alone finds one."""
     network, island = flow.network, flow.island
     point = _redispatched(flow, near)
-    return point if point and not broken_limits(network, island, point, island.band_pu(network)) else None
+    if point is None or network.broken_limits(point.voltage_pu, point.branch_on, *island.band_pu(network)):
+        return None
+    return point
 
 
 def _redispatched(flow: IslandFlow, point: Point | None) -> Point | None:
@@ -48,7 +41,7 @@ def _redispatched(flow: IslandFlow, point: Point | None) -> Point | None:
     island, at = flow.island, flow.island.reference
     ceiling_pu, set_point_pu = island.ceiling_pu, island.plants.set_point_pu.copy()
     schedule_pu = np.minimum(island.plants.schedule_pu.real, ceiling_pu)
-    give = _Give(island, abs(flow.newton.admittance.diagonal()[flow.newton.is_slack][0]))
+    give = _Give(island, abs(flow.admittance.diagonal()[at]))
     for _ in range(_ROUNDS):
         if point:
             set_point_pu[at] = give.set_point_pu(point)
@@ -59,7 +52,7 @@ def _redispatched(flow: IslandFlow, point: Point | None) -> Point | None:
         # The reference stays clear of both ends of its range, since the losses are about to change.
         p_pu = schedule_pu + room_pu * (need_pu / max(room_pu.sum(), SLACK_PU))
         p_pu = _centered(p_pu, ceiling_pu, at)
-        if (point := flow.solve(p_pu, set_point_pu, near=point)) is None:
+        if (point := flow.warm(p_pu, set_point_pu, near=point)) is None:
             return None
         if not active_excess(island, point) and give.settled(point):
             return point

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reconfig.bulk.ac.kernels import add_plants
 from reconfig.bulk.ac.network import Network
 from reconfig.bulk.state import State
 from reconfig.core.arrays import Bools, Complexes, Floats, Ints
@@ -19,31 +20,16 @@ class Plants(NamedTuple):
     schedule_pu: Complexes
     qmin_pu: Floats
     qmax_pu: Floats
-    set_point_pu: Floats
+    set_point_pu: Floats  # 0 with no unit
     present: Bools
 
     @classmethod
     def of(cls, network: Network, state: State) -> Plants:
-        circuit, on = network.circuit, state.unit_on.nonzero()[0]
-        at, mva = circuit.generator_bus[on], circuit.base_mva
-        capacity, ceiling, p, q, qmin, qmax = (
-            np.bincount(at, values[on], network.count).astype(float, copy=False)
-            for values in (
-                state.capacity_mw,
-                state.ceiling_mw,
-                scheduled_mw(state),
-                circuit.schedule_pu.imag,
-                *circuit.q_range_pu,
-            )
-        )
-        set_point_pu, present = np.ones(network.count), np.zeros(network.count, bool)
-        set_point_pu[at[::-1]], present[at] = circuit.set_point_pu[on[::-1]], True  # the first unit's
-        q = np.minimum(np.maximum(q, qmin), qmax)
-        return cls(capacity / mva, ceiling / mva, p / mva + 1j * q, qmin, qmax, set_point_pu, present)
-
-
-def scheduled_mw(state: State) -> Floats:
-    return np.minimum(np.maximum(state.schedule_mw, 0.0), state.capacity_mw)
+        circuit, count = network.circuit, network.count
+        sums, schedule_pu, present = np.zeros((5, count)), np.zeros(count, complex), np.zeros(count, bool)
+        units = circuit.generator_bus, state.unit_on, state.capacity_mw, state.ceiling_mw, state.schedule_mw
+        add_plants(*units, circuit.base_mva, network.units_pu, sums, schedule_pu, present)
+        return cls(sums[0], sums[1], schedule_pu, sums[2], sums[3], sums[4], present)
 
 
 class Island(NamedTuple):
@@ -67,7 +53,8 @@ class Island(NamedTuple):
             return None
         regulated = plants.present & network.may_regulate & inside
         regulated[reference] = True
-        load_pu = np.asarray((state.load_mw + 1j * state.load_mvar) * (inside / mva), complex)
+        load_pu, scale = np.empty(len(inside), complex), inside / mva
+        load_pu.real, load_pu.imag = state.load_mw * scale, state.load_mvar * scale
         branch_on = state.branch_on & inside[network.ends[0]]
         return cls(inside, branch_on, reference, regulated, load_pu, state.shunt_mvar / mva, plants)
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.bulk.ac.correction import ZERO_MW, Corrector
-from reconfig.bulk.ac.cures import SLACK_PU, active_excess, broken_limits, reactive_excess_pu
+from reconfig.bulk.ac.cures import active_excess, reactive_excess_pu
 from reconfig.bulk.ac.flow import FlowSolver, IslandFlow
 from reconfig.bulk.ac.island import Island, Plants, Point
+from reconfig.bulk.ac.kernels import SLACK_PU
 from reconfig.bulk.ac.network import Network
 from reconfig.bulk.ac.quantities import flows_of
 from reconfig.bulk.state import DEFICIT, ISLANDING, NO_FLOW, VOLTAGE, State, System, Verdict
@@ -92,7 +93,9 @@ class AcJudge:
         problems = DEFICIT * bool(need_pu > island.ceiling_pu.sum() + SLACK_PU)
         if before is None:
             return _Finding(flow, None, problems | NO_FLOW, 0, is_main)
-        problems |= broken_limits(self._network, island, before, (system.vmin_pu, system.vmax_pu))
+        problems |= self._network.broken_limits(
+            before.voltage_pu, island.branch_on, system.vmin_pu, system.vmax_pu
+        )
         strain = (
             DEFICIT if active_excess(island, before) else VOLTAGE * bool(reactive_excess_pu(island, before))
         )

@@ -137,7 +137,7 @@ class Model:
             ca.sumsqr(x["p"] - given["schedule"])
             + ca.sumsqr(x["cut"] * ca.fmin(given["load_p"], 0))
             + ca.sumsqr(x["shunt"])
-            + 100 * ca.sumsqr(_at(x["vm"], self.plants) - given["set_point"])
+            + 100 * ca.sumsqr((_at(x["vm"], self.plants) - given["set_point"]) * (given["set_point"] > 0))
             + 100 * ca.sumsqr(x["turns"] - 1)
         )
         # Zero only if each held voltage leaves its set point on the side of a reactive limit that is reached.

@@ -7,9 +7,9 @@ import copy
 import numpy as np
 from scipy.sparse import csc_matrix
 
+from reconfig.bulk.ac import kernels
 from reconfig.bulk.state import System
 from reconfig.core.arrays import Bools, Complexes, Floats, Ints
-from reconfig.core.compiled import kernel
 from reconfig.grid.circuit import filled
 
 
@@ -49,21 +49,31 @@ class Network:
             (np.ones(len(cells), complex), (cells % self.count, cells // self.count)), (self.count,) * 2
         )
         self._two_ports = np.ascontiguousarray(circuit.two_port_pu.reshape(4, -1), complex)
+        self._conductance_pu = circuit.shunt_pu.real.copy()
+        # A unit at a pq bus gives its scheduled reactive power, as far as its limits allow.
+        q_pu = np.clip(circuit.schedule_pu.imag, *circuit.q_range_pu)
+        self.units_pu = np.array([q_pu, *circuit.q_range_pu, circuit.set_point_pu])
 
     def admittance(self, branch_on: Bools, shunt_pu: Floats) -> csc_matrix:
         """What is out stays as a zero, so that every state has the same pattern."""
         matrix = copy.copy(self._pattern)  # the constructor's checks cost as much as a small power flow
         matrix.data = np.zeros(len(self._pattern.data), complex)
-        _add_up(
-            self._cell, self._two_ports, branch_on, self.circuit.shunt_pu.real + 1j * shunt_pu, matrix.data
+        kernels.add_admittances(
+            self._cell, self._two_ports, branch_on, self._conductance_pu, shunt_pu, matrix.data
         )
         return matrix
 
     def parts(self, branch_on: Bools) -> Ints:
         """By bus, the lowest bus that it is joined to."""
         label = np.arange(self.count)
-        _join(self.ends, branch_on, label)
+        kernels.join(self.ends, branch_on, label)
         return label
+
+    def broken_limits(self, voltage_pu: Complexes, branch_on: Bools, low_pu: Floats, high_pu: Floats) -> int:
+        """As problem bits."""
+        return kernels.broken(
+            self.ends, self._two_ports, branch_on, self.rating_pu, voltage_pu, low_pu, high_pu
+        )
 
     def branch_power(self, voltage: Complexes, branch_on: Bools, turns: Floats | None = None) -> Complexes:
         """[end, branch], into the branch."""
@@ -75,30 +85,3 @@ class Network:
         if turns is not None:
             power[0] += outside_pu
         return power * branch_on
-
-
-@kernel
-def _add_up(cell: Ints, two_ports: Complexes, on: Bools, shunt: Complexes, data: Complexes) -> None:
-    for corner in range(4):
-        for branch in range(len(on)):
-            if on[branch]:
-                data[cell[corner * len(on) + branch]] += two_ports[corner, branch]
-    for bus in range(len(shunt)):
-        data[cell[4 * len(on) + bus]] += shunt[bus]
-
-
-@kernel
-def _join(ends: Ints, on: Bools, label: Ints) -> None:
-    """Union-find. Building scipy's graph would take longer than the power flow."""
-    for branch in range(len(on)):
-        if on[branch]:
-            first, second = ends[0, branch], ends[1, branch]
-            while label[first] != first:
-                label[first] = label[label[first]]
-                first = label[first]
-            while label[second] != second:
-                label[second] = label[label[second]]
-                second = label[second]
-            label[max(first, second)] = min(first, second)
-    for bus in range(len(label)):
-        label[bus] = label[label[bus]]

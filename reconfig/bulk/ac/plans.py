@@ -50,4 +50,6 @@ class Plans:
         intact = self._intact
         state = intact._replace(load_mw=factor * intact.load_mw, load_mvar=factor * intact.load_mvar)
         island = Island.of(self._network, state, Plants.of(self._network, state), self._parts == part)
-        return None if island is None else Shedding(self._model, island).central(self._solver.start_pu)
+        return (
+            None if island is None else Shedding(self._model, island).central(self._solver.intact.voltage_pu)
+        )

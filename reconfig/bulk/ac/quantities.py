@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reconfig.bulk.ac.island import Point, scheduled_mw
+from reconfig.bulk.ac.island import Point
 from reconfig.bulk.ac.network import Network
 from reconfig.bulk.state import Flows, State
 from reconfig.core.arrays import Floats
@@ -32,7 +32,7 @@ def flows_of(network: Network, state: State, points: Sequence[Point], corrected:
         abs(branch_mva).max(axis=0),
         branch_mva.real.sum(axis=0),
         abs(voltage_pu),
-        on * _unit_mw(circuit, np.minimum(scheduled_mw(state), roof_mw), roof_mw, mva * generation_pu.real),
+        on * _unit_mw(circuit, np.clip(state.schedule_mw, 0, roof_mw), roof_mw, mva * generation_pu.real),
         on * mva * _unit_q_pu(circuit, generation_pu.imag),
     )
 

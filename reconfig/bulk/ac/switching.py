@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from reconfig.bulk.ac.cures import SLACK_PU
 from reconfig.bulk.ac.flow import FlowSolver
 from reconfig.bulk.ac.island import Island, Point
+from reconfig.bulk.ac.kernels import SLACK_PU
 
 _CANDIDATES, _CHOICES = 12, 3
 
