@@ -163,7 +163,9 @@ class Model:
         )
         first = np.clip(_packed(self._x, start), low, high)
         found = solver(x0=first, p=_packed(self._given, given), lbx=low, ubx=high, lbg=least, ubg=most)
-        status = _STATUS.get(solver.stats()["return_status"], "unfinished")
+        if (ending := solver.stats()["return_status"]) == "NonIpopt_Exception_Thrown":
+            raise KeyboardInterrupt  # casadi has caught it, and the state would only be tried again
+        status = _STATUS.get(ending, "unfinished")
         cuts = np.cumsum([symbol.numel() for symbol in self._x.values()])[:-1]
         return Solution(status, dict(zip(self._x, np.split(found["x"].full().ravel(), cuts), strict=True)))
 

@@ -25,7 +25,7 @@ class Network:
         self.is_slack: Bools = circuit.bus_type == "slack"
         self.may_regulate: Bools = circuit.bus_type != "pq"
         self.adjustable: Bools = system.controlled & rules.redispatch  # the set point may move
-        self.stated_band_pu = filled(buses, "vmin_pu"), filled(buses, "vmax_pu")
+        self.stated_vmax_pu = filled(buses, "vmax_pu")  # outside the monitored region too
         self.operated = system.controlled[self.ends[0]] | system.controlled[self.ends[1]]  # by branch
 
         ranges = [buses[f"shunt_{end}_mvar"].to_numpy(float) for end in ("min", "max")]

@@ -48,18 +48,16 @@ class Shedding:
             "on": island.branch_on,
         }
 
-    def _variable_bounds(self) -> dict[str, Any]:
+    def _variable_bounds(self, capped: bool = True) -> dict[str, Any]:
         network, island, at = self._network, self._island, self._model.plants
         plants, inside = island.plants, island.inside
         low, high = island.band_pu(network)
-        # With no band in force, nothing else would stop a set point from rising to save losses.
-        stated = np.where(network.stated_band_pu[1] > 0, network.stated_band_pu[1], _SET_POINT_ROOF_PU)
-        unbounded = plants.present & network.adjustable & np.isinf(high)
-        high = np.where(unbounded, np.maximum(np.maximum(stated, low), plants.set_point_pu), high)
-        low, high = (
-            np.where(low > 0, low, np.minimum(_FLOOR_PU, high)),
-            np.where(np.isinf(high), _ROOF_PU, high),
-        )
+        if capped:  # with no band in force, nothing else would stop a set point from rising to save losses
+            stated = np.where(network.stated_vmax_pu > 0, network.stated_vmax_pu, _SET_POINT_ROOF_PU)
+            unbounded = plants.present & network.adjustable & np.isinf(high)
+            high = np.where(unbounded, np.maximum(np.maximum(stated, low), plants.set_point_pu), high)
+        high = np.where(np.isinf(high), _ROOF_PU, high)
+        low = np.where(low > 0, low, np.minimum(_FLOOR_PU, high))
         angle = np.where(inside, np.inf, 0.0)
         angle[island.reference] = 0.0
         varies = inside & (island.regulated | network.adjustable)
@@ -93,7 +91,10 @@ class Shedding:
                 return point
             if self._dead_ends == _DEAD_ENDS:
                 break
-        return None
+        uncapped = self._variable_bounds(capped=False)
+        if (uncapped["vm"][1] == self._bounds["vm"][1]).all():
+            return None
+        return self._solve(*next(self._starts(intact_pu, None)), uncapped, shedding=1.0, moving=0.0)
 
     def central(self, intact_pu: Complexes) -> Point | None:
         """A guess at a point that sheds nothing, leaves the taps alone and has room at every limit."""
@@ -109,14 +110,14 @@ class Shedding:
         load_pu = self._island.load_pu.real
         cut = np.zeros(len(load_pu)) if point.cut is None else point.cut
         # At the least total the feasible set has no interior, so each shed load may lose a trace more.
-        trace = (
-            2
-            * _NOISE_MW
-            / self._network.circuit.base_mva
-            / max(load_pu[(cut > 0) & (load_pu > 0)].sum(), 1e-9)
-        )
+        shedding_pu = max(load_pu[(cut > 0) & (load_pu > 0)].sum(), 1e-9)
+        trace = 2 * _NOISE_MW / self._network.circuit.base_mva / shedding_pu
         most = np.where(load_pu < 0, 1.0, np.minimum(cut + trace * (cut > 0), 1.0))
-        bounds = self._bounds | {"cut": (cut * (load_pu > 0), most * (load_pu != 0))}
+        low, high = self._bounds["vm"]
+        bounds = self._bounds | {
+            "cut": (cut * (load_pu > 0), most * (load_pu != 0)),
+            "vm": (low, np.maximum(high, abs(point.voltage_pu))),
+        }
         start = self._start(point.voltage_pu, point.generation_pu, cut)
         for strategy in ("quick", "careful"):
             if found := self._solve(strategy, start, bounds, shedding=0.0, moving=10.0):
