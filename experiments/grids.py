@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.linalg import spsolve
 
 import reconfig as rc
 
@@ -96,4 +98,24 @@ def chain(copies: int, tie_pu: float) -> rc.Grid:
     return rc.Grid(
         settings=dict(one.settings) | {"name": f"{copies} copies of two-area, ties of {tie_pu:g} pu"},
         **tables,
+    )
+
+
+def rated(grid: rc.Grid, headroom: float, seed: int = 1) -> rc.Grid:
+    """With outage data, an uneven schedule, and ratings of `headroom` times each flow, or the median one."""
+    rng, units, buses, branches = np.random.default_rng(seed), grid.generators, grid.buses, grid.branches
+    schedule_mw = units["p_mw"] * rng.uniform(0.75, 1.25, len(units))
+    units = units.assign(p_mw=schedule_mw * buses["p_mw"].sum() / schedule_mw.sum())
+    index, count = pd.Index(buses["id"]), len(branches)
+    ends = np.append(index.get_indexer(branches["from_bus"]), index.get_indexer(branches["to_bus"]))
+    incidence = csr_array((np.repeat([1.0, -1.0], count), (np.tile(np.arange(count), 2), ends)))[:, 1:]
+    law = diags_array(1 / branches["x_pu"].to_numpy()) @ incidence
+    net_mw = np.bincount(index.get_indexer(units["bus"]), units["p_mw"], len(index)) - buses["p_mw"].to_numpy()
+    flow_mw = abs(law @ spsolve((incidence.T @ law).tocsc(), net_mw[1:]))
+    rating_mva = np.ceil(headroom * np.maximum(flow_mw, np.median(flow_mw)))
+    return rc.Grid(
+        settings={"name": grid.name},
+        buses=buses,
+        branches=branches.assign(rating_mva=rating_mva, emergency_mva=1.2 * rating_mva, failure_rate_per_yr=0.5, repair_time_h=8),
+        generators=units.assign(failure_rate_per_yr=2, repair_time_h=40),
     )
