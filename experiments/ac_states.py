@@ -106,10 +106,18 @@ def contingencies() -> None:
         "with correction": lambda: [judge.judge(state) for state in states],
     }
     works["with correction"]()
-    seconds = np.median([[cpu_s(work) for work in works.values()] for _ in range(3)], axis=0)
-    header(f"All {len(states)} single contingencies of 118 buses", "ms each", "Times as fast")
-    for name, one in zip(works, seconds, strict=True):
-        row(name, f"{1e3 * one / len(states):.2f}", f"{seconds[0] / one:.0f}")
+    # Our runs are short, so each round takes the mean of several.
+    repeats = list(zip(works.values(), (1, 15, 15, 5), strict=True))
+    rounds = np.array([[np.mean([cpu_s(work) for _ in range(n)]) for work, n in repeats] for _ in range(5)])
+    header(f"All {len(states)} single contingencies of 118 buses", "ms each", "Times as fast", "Range")
+    for name, seconds in zip(works, rounds.T, strict=True):
+        least, median, most = np.quantile(rounds[:, 0] / seconds, (0, 0.5, 1))
+        row(
+            name,
+            f"{1e3 * np.median(seconds) / len(states):.2f}",
+            f"{median:.0f}",
+            f"{least:.0f} to {most:.0f}",
+        )
 
 
 def large() -> None:
