@@ -62,7 +62,7 @@ class PowerFlow:
             return newton.free(power_pu, start, regulated, set_point_pu)
         least, most = self._q_range_pu[:, own] - self._schedule_pu[own].imag + power_pu.imag
         found = newton.limited(power_pu, start, Regulation(regulated, set_point_pu, least, most))
-        return None if found is None else found[0]
+        return None if found is None else found.voltage_pu
 
     def generation_pu(self, voltage_pu: Complexes, load_pu: Complexes) -> Complexes:
         """[..., generator]. What the flow adds to a bus's schedule is shared by size."""

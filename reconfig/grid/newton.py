@@ -27,10 +27,17 @@ class Regulation(NamedTuple):
     most_pu: Floats
 
 
+class Limited(NamedTuple):
+    voltage_pu: Complexes
+    side: Ints  # 1 where a bus rests on its upper limit, -1 on its lower
+    power_pu: Complexes  # net injection
+
+
 class Solver:
     """For one pattern of admittances and one choice of pv buses. It keeps the pivots of its first flow."""
 
-    def __init__(self, is_slack: Bools, pv: Bools) -> None:
+    def __init__(self, is_slack: Bools, pv: Bools, mismatch_pu: float = _MISMATCH_PU) -> None:
+        self._mismatch_pu = mismatch_pu
         slack, *kinds = (kind.nonzero()[0].astype(np.int32) for kind in (is_slack, pv, ~(pv | is_slack)))
         self._engine, self._roles = _Engine(), (slack, is_slack.astype(float), *kinds)
 
@@ -38,7 +45,7 @@ class Solver:
         self, admittance: csc_matrix, power_pu: Complexes, start: Complexes, steps: int = _STEPS
     ) -> Complexes | None:
         """After a failure it would refuse every later flow."""
-        if not self._engine.compute_pf(admittance, start, power_pu, *self._roles, steps, _MISMATCH_PU):
+        if not self._engine.compute_pf(admittance, start, power_pu, *self._roles, steps, self._mismatch_pu):
             return None
         voltage = self._engine.get_V().copy()
         return voltage if abs(voltage).min() > _COLLAPSED_PU else None
@@ -78,8 +85,8 @@ class Newton:
 
     def limited(
         self, power_pu: Complexes, start: Complexes, regulation: Regulation, side: Ints | None = None
-    ) -> tuple[Complexes, Ints] | None:
-        """The voltages, and each bus's side: 1 at its upper limit, -1 at its lower. `side` is a guess."""
+    ) -> Limited | None:
+        """`side` is a guess at the limits that the buses rest on."""
         side = np.zeros(len(start), int) if side is None else side
         if (first := self._resting(power_pu, start, regulation, side)) is None:
             return None
@@ -97,7 +104,7 @@ class Newton:
 
     def _hold(
         self, power_pu: Complexes, voltage: Complexes, regulation: Regulation, side: Ints, together: bool
-    ) -> tuple[Complexes, Ints] | None:
+    ) -> Limited | None:
         """Until each bus holds its voltage or rests on the limit that stops it. None if that goes in circles.
 
         To switch all that are wrong `together` is quick. Where it overshoots, the worst goes first.
@@ -106,11 +113,12 @@ class Newton:
         tried, rounds = set[bytes](), _LIMIT_ROUNDS + (0 if together else regulated.sum())
         while side.tobytes() not in tried and len(tried) < rounds:
             tried.add(side.tobytes())
-            q_pu, free = (voltage * (self.admittance @ voltage).conj()).imag, side == 0
+            found_pu = voltage * (self.admittance @ voltage).conj()
+            q_pu, free = found_pu.imag, side == 0
             beyond = np.where(regulated & free, np.maximum(q_pu - most, least - q_pu), 0.0)
             wrong = np.maximum(beyond, (least < most) * side * (abs(voltage) - set_point_pu))
             if (worst := wrong.max()) < _LIMIT_PU:
-                return voltage, side
+                return Limited(voltage, side, found_pu)
             switched = wrong >= (_LIMIT_PU if together else worst)
             side = np.where(switched, free * np.where(q_pu > most, 1, -1), side)
             if (found := self._resting(power_pu, voltage, regulation, side)) is None:

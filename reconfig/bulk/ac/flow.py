@@ -9,10 +9,10 @@ from scipy.sparse import csc_matrix
 
 from reconfig.bulk.ac.island import Island, Plants, Point
 from reconfig.bulk.ac.network import Network
-from reconfig.core.arrays import Bools, Complexes, Floats, Ints
-from reconfig.grid.newton import Newton, Regulation, Solver
+from reconfig.core.arrays import Bools, Complexes, Floats
+from reconfig.grid.newton import Limited, Newton, Regulation, Solver
 
-_WARM_STEPS = 12
+_WARM_STEPS, _MISMATCH_PU = 12, 1e-8
 _KEPT_BUSES = 40_000  # solvers times their buses, some 50 MB
 
 
@@ -57,7 +57,7 @@ class _Kept:
     def run(self, newton: Newton, power_pu: Complexes, start: Complexes, pv: Bools) -> Complexes | None:
         key = pv.tobytes() + newton.is_slack.tobytes()
         if (solver := self._solvers.pop(key, None)) is None:
-            solver = Solver(newton.is_slack, pv)
+            solver = Solver(newton.is_slack, pv, _MISMATCH_PU)
             if solver.run(*self._first_flow) is None:
                 return Solver(newton.is_slack, pv).run(newton.admittance, power_pu, start, _WARM_STEPS)
         if (found := solver.run(newton.admittance, power_pu, start, _WARM_STEPS)) is not None:
@@ -122,12 +122,14 @@ class IslandFlow:
         least_pu, most_pu = plants.qmin_pu - load_pu.imag, plants.qmax_pu - load_pu.imag
         return power_pu[own], Regulation(self._regulated, set_point_pu[own], least_pu[own], most_pu[own])
 
-    def _point(self, found: tuple[Complexes, Ints] | None) -> Point | None:
+    def _point(self, found: Limited | None) -> Point | None:
         if found is None:
             return None
-        island, (voltage, side) = self.island, found
         if not self._whole:
-            voltage, side = np.zeros(len(island.inside), complex), np.zeros(len(island.inside), int)
-            voltage[self._own], side[self._own] = found
-        generation_pu = voltage * (self.admittance @ voltage).conj() + island.load_pu
-        return Point(voltage, generation_pu, island.branch_on, island.shunt_pu, side)
+            parts, found = found, Limited._make(np.zeros(self.network.count, part.dtype) for part in found)
+            for whole, part in zip(found, parts, strict=True):
+                whole[self._own] = part
+        island = self.island
+        return Point(
+            found.voltage_pu, found.power_pu + island.load_pu, island.branch_on, island.shunt_pu, found.side
+        )
