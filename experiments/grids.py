@@ -110,12 +110,16 @@ def rated(grid: rc.Grid, headroom: float, seed: int = 1) -> rc.Grid:
     ends = np.append(index.get_indexer(branches["from_bus"]), index.get_indexer(branches["to_bus"]))
     incidence = csr_array((np.repeat([1.0, -1.0], count), (np.tile(np.arange(count), 2), ends)))[:, 1:]
     law = diags_array(1 / branches["x_pu"].to_numpy()) @ incidence
-    net_mw = np.bincount(index.get_indexer(units["bus"]), units["p_mw"], len(index)) - buses["p_mw"].to_numpy()
+    net_mw = (
+        np.bincount(index.get_indexer(units["bus"]), units["p_mw"], len(index)) - buses["p_mw"].to_numpy()
+    )
     flow_mw = abs(law @ spsolve((incidence.T @ law).tocsc(), net_mw[1:]))
     rating_mva = np.ceil(headroom * np.maximum(flow_mw, np.median(flow_mw)))
     return rc.Grid(
         settings={"name": grid.name},
         buses=buses,
-        branches=branches.assign(rating_mva=rating_mva, emergency_mva=1.2 * rating_mva, failure_rate_per_yr=0.5, repair_time_h=8),
+        branches=branches.assign(
+            rating_mva=rating_mva, emergency_mva=1.2 * rating_mva, failure_rate_per_yr=0.5, repair_time_h=8
+        ),
         generators=units.assign(failure_rate_per_yr=2, repair_time_h=40),
     )

@@ -1,4 +1,4 @@
-"""Learn where the failures are, by the cross-entropy method on a mixture (Kurtz and Song, 2013).
+"""Learn where the failures are, by the cross-entropy method on a mixture.
 
 One set of odds would settle on the commonest failure and hide the rest, and the standard error with them.
 So each kind of failure gets a law of its own, and some draws always go on exploring.

@@ -1,7 +1,9 @@
 """The linear program of one state: least shedding, and then the rules that make its answer unique.
 
-An outage changes only bounds. Each later stage keeps to the optimal face of the earlier ones, by fixing
-every column that has a reduced cost; a row on the total would let it drift by the solver's tolerance.
+An outage changes only bounds. Redispatch has a small cost at first: were it free, the simplex method would
+wander among equal dispatches. If load is still shed, that cost is then taken off. Each later stage
+keeps to the optimal face of the earlier ones, by fixing every column that has a reduced cost; a row on the
+total would let it drift by the solver's tolerance.
 """
 
 from __future__ import annotations
@@ -16,10 +18,12 @@ from reconfig.bulk.dc.network import TIE_MW, Network, Work
 from reconfig.core.arrays import Floats, Ints
 
 _PRICED = 1e-9
+_MOVE = 1e-4  # the cost of redispatch in the first stage
 _MOST_ROUNDS = 100
 _WARM = {
     "presolve": "off",
     "solver": "simplex",
+    "simplex_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
 }  # Devex needs no setup
 _RETRIES = ({"presolve": "on"}, {"presolve": "on", "solver": "ipm"})
@@ -32,20 +36,19 @@ class Correction(NamedTuple):
 
 
 class Program:
-    """Columns: shedding, output and angle by bus, then flows. Rows: each bus's balance, each flow's law."""
+    """Columns: shedding, rise, fall and angle by bus, then flows. Rows: balances, then the flows' law."""
 
     def __init__(self, network: Network, intact: Work) -> None:
         buses, branches = len(network.slack), len(network.first)
         ends = (np.tile(np.arange(branches), 2), np.append(network.first, network.second))
         incidence = csr_array((np.repeat([1.0, -1.0], branches), ends), shape=(branches, buses))
         law = -diags_array(network.susceptance_pu, shape=(branches, branches)) @ incidence
-        blocks = [
-            [eye_array(buses), eye_array(buses), None, -incidence.T],
-            [None, None, law, eye_array(branches)],
-        ]
+        own = eye_array(buses)
+        blocks = [[own, own, -own, None, -incidence.T], [None, None, None, law, eye_array(branches)]]
         self._matrix = block_array(blocks, format="csc")
         self._network, self._buses = network, buses
-        self._cost = np.append(np.ones(buses), np.zeros(2 * buses + branches))
+        self._cost = np.append(np.repeat([1.0, _MOVE, _MOVE, 0.0], buses), np.zeros(branches))
+        self._moves = np.arange(buses, 3 * buses)
         self._angle = np.full(buses, np.inf)
         self._angle[np.unique(network.home, return_index=True)[1][:1]] = 0
         self._solver = highspy.Highs()
@@ -58,12 +61,16 @@ class Program:
         """None if there is no optimum, as when a phase shifter alone overloads a loop."""
         if not self._least(work):
             return None
-        total_mw = float(self._x[: self._buses].sum())
-        if total_mw > TIE_MW:
-            self._share(work.demand_mw)
-        if least_move:
-            self._stay_near(work)
-        shed_mw, output_mw, _, flow_mw = np.split(self._x, np.arange(1, 4) * self._buses)
+        if self._x[: self._buses].sum() > TIE_MW:
+            self._price(self._moves, np.zeros(len(self._moves)))
+            if not self._solved():
+                return None
+            if self._x[: self._buses].sum() > TIE_MW:
+                self._share(work.demand_mw)
+            if least_move:
+                self._stay_near()
+        shed_mw, rise_mw, fall_mw, _, flow_mw = np.split(self._x, np.arange(1, 5) * self._buses)
+        output_mw, total_mw = work.schedule_mw + rise_mw - fall_mw, shed_mw.sum()
         shed_mw = np.minimum(shed_mw, work.demand_mw) * (shed_mw > 1e-3 * TIE_MW) * (total_mw > TIE_MW)
         return Correction(shed_mw, output_mw, flow_mw)
 
@@ -76,16 +83,23 @@ class Program:
         network, matrix, live = self._network, self._matrix, work.chief[work.island] >= 0
         closed = work.closed & live[network.first]
         rating_mw, free = np.where(closed, network.rating_mw, 0), np.where(closed, 0, np.inf)
-        self._lower = np.concatenate(
-            [work.demand_mw * ~live, np.zeros(self._buses), -self._angle, -rating_mw]
+        room_mw, need_mw = (
+            np.maximum(work.ceiling_mw - work.schedule_mw, 0),
+            work.demand_mw - work.schedule_mw,
         )
-        self._upper = np.concatenate([work.demand_mw, work.ceiling_mw, self._angle, rating_mw])
-        rows = [np.append(work.demand_mw, side * free - network.shift_mw) for side in (-1, 1)]
+        self._lower = np.concatenate(
+            [work.demand_mw * ~live, np.zeros(2 * self._buses), -self._angle, -rating_mw]
+        )
+        self._upper = np.concatenate([work.demand_mw, room_mw, work.schedule_mw, self._angle, rating_mw])
+        rows = [np.append(need_mw, side * free - network.shift_mw) for side in (-1, 1)]
         sizes = (*matrix.shape[::-1], matrix.nnz, int(highspy.MatrixFormat.kColwise), 1, 0.0)
         arrays = (self._cost, self._lower, self._upper, *rows, matrix.indptr, matrix.indices, matrix.data)
         self._solver.passModel(*sizes, *arrays, np.zeros(matrix.shape[1], np.int32))
         if self._basis is not None:
             self._solver.setBasis(self._basis)
+        return self._solved()
+
+    def _solved(self) -> bool:
         if self._run():
             return True
         for options in _RETRIES:
@@ -151,17 +165,8 @@ class Program:
                 solver.changeRowBounds(first_row + row, -np.inf, np.inf)
             waiting &= ~settled
 
-    def _stay_near(self, work: Work) -> None:
-        """The total output is fixed by now, so the least rise is the least move."""
-        solver, plants = self._solver, np.flatnonzero(work.ceiling_mw > 0)
+    def _stay_near(self) -> None:
         self._fix(np.arange(self._buses))
-        count, rise = len(plants), solver.getNumCol()
-        self._price(np.arange(rise), np.zeros(rise))
-        solver.addVars(count, np.zeros(count), np.full(count, np.inf))
-        self._price(rise + np.arange(count), np.ones(count))
-        columns = np.column_stack([self._buses + plants, rise + np.arange(count)]).ravel().astype(np.int32)
-        starts, values = np.arange(0, 2 * count, 2, dtype=np.int32), np.tile([1.0, -1.0], count)
-        solver.addRows(
-            count, np.full(count, -np.inf), work.schedule_mw[plants], 2 * count, starts, columns, values
-        )
+        columns = np.arange(self._solver.getNumCol())
+        self._price(columns, np.isin(columns, self._moves).astype(float))
         self._run()

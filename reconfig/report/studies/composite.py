@@ -161,7 +161,7 @@ def _masses(outcome: Outcome, row: Mapping[Any, Any]) -> Chart | None:
             )
         )
     name, _, unit = shedding.quantity_name(row).rpartition(", ")
-    up = axis("Probability", type="log", exponentformat="power")
+    up = axis("Probability", type="log", exponentformat="power", dtick=1)
     return Chart(f"{row['element']} {row['quantity']}", name, "", figure(traces, xaxis=axis(unit), yaxis=up))
 
 
