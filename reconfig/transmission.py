@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
+from reconfig.bulk import request_schema
 from reconfig.bulk import schema as bulk
 from reconfig.bulk.checks import check_outages
 from reconfig.core.case import TableCase, TableCopy
@@ -51,9 +52,11 @@ class Grid(TableCase):
     linked_changes = TableCopy()
     interchanges = TableCopy()
     scenario_transitions = TableCopy()
+    requests = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
-        table.name: table for table in (*network.TABLES, *stability.TABLES, *bulk.TABLES)
+        table.name: table
+        for table in (*network.TABLES, *stability.TABLES, *bulk.TABLES, *request_schema.TABLES)
     }
     _SETTINGS = (*COMMON_SETTINGS, *stability.SETTINGS)
 
@@ -61,6 +64,7 @@ class Grid(TableCase):
         check_grid(tables, self.settings, unread)
         check_dynamics(tables, self.settings, unread)
         check_outages(tables, unread)
+        request_schema.check_requests(tables, unread)
 
     def __repr__(self) -> str:
         counts = ", ".join(

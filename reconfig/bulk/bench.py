@@ -19,6 +19,7 @@ from reconfig.core.execution import Workers
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 _own = threading.local()
+_KEPT_BENCHES = 2
 
 
 class Bench:
@@ -26,12 +27,14 @@ class Bench:
         self.conditions, self.flow, self._token = conditions, flow, uuid.uuid4()
 
     def judge(self, at: int) -> Judge:
-        if getattr(_own, "token", None) != self._token:
-            _own.token, _own.judges = self._token, {}
-        if at not in _own.judges:
-            _own.judges[at] = judge_of(self.conditions[at], self.flow)
-            _own.judges[at].most_bytes /= len(self.conditions)
-        return _own.judges[at]
+        benches = vars(_own).setdefault("benches", {})
+        judges = benches[self._token] = benches.pop(self._token, {})
+        if len(benches) > _KEPT_BENCHES:
+            del benches[next(iter(benches))]
+        if at not in judges:
+            judges[at] = judge_of(self.conditions[at], self.flow)
+            judges[at].most_bytes /= len(self.conditions)
+        return judges[at]
 
     @property
     def block(self) -> int:
@@ -51,4 +54,4 @@ class Bench:
         try:
             yield from workers.in_order(work, chain(ahead, items), processes=self.flow == "ac")
         finally:
-            _own.token, _own.judges = None, {}
+            vars(_own).clear()

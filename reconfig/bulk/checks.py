@@ -26,7 +26,7 @@ def check_outages(tables: Tables, unread: set[str]) -> None:
     weeks.blame_all(weeks["first_week"] > weeks["last_week"], "last_week", "This is before first_week.")
     _check_states(tables["unit_states"], tables["unit_transitions"])
     elements, common = ids["branches"] | ids["generators"], tables["common_mode"]
-    _check_lists(common, "elements", elements, "branch or generator")
+    check_lists(common, "elements", elements, "branch or generator")
     common.blame_all(
         np.isin(common["id"], list(elements)), "id", "A branch or generator has this id. Change it."
     )
@@ -70,7 +70,7 @@ def _check_states(states: CheckedTable, transitions: CheckedTable) -> None:
             transitions.blame(moves[unit].index[-1], "rate_per_yr", message)
 
 
-def _check_lists(table: CheckedTable, column: str, known: set[str], what: str) -> None:
+def check_lists(table: CheckedTable, column: str, known: set[str], what: str) -> None:
     for row, text in enumerate(table[column]):
         for name in (name for name in split_names(text, known) if name not in known):
             table.blame(
@@ -93,7 +93,7 @@ def _check_scenarios(tables: Tables, ids: dict[str, set[str]]) -> None:
     for column in ("from_area", "to_area"):
         trades.refer(column, set(tables["buses"]["area"]), "an area of the buses")
     trades.blame_all(trades["from_area"] == trades["to_area"], "to_area", "Name another area.")
-    _check_lists(trades, "branches", ids["branches"], "branch")
+    check_lists(trades, "branches", ids["branches"], "branch")
     classes = dict(zip(tables["scenarios"]["id"], map(keyword, tables["scenarios"]["class"]), strict=True))
     for column in ("from_scenario", "to_scenario"):
         moves.refer(column, ids["scenarios"], "a scenario")
