@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from reconfig.api.chains import common_mode, markov
     from reconfig.api.composite import composite
     from reconfig.api.evaluate import evaluate
+    from reconfig.api.expand import expand
     from reconfig.api.modes import modes
     from reconfig.api.optimize import optimize
     from reconfig.api.outage_table import OutageTable
@@ -46,6 +47,7 @@ __all__ = [
     "composite",
     "convert",
     "evaluate",
+    "expand",
     "load",
     "markov",
     "modes",
@@ -72,6 +74,7 @@ _HOMES = {
     "common_mode": "api.chains",
     "composite": "api.composite",
     "evaluate": "api.evaluate",
+    "expand": "api.expand",
     "markov": "api.chains",
     "modes": "api.modes",
     "optimize": "api.optimize",

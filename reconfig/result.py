@@ -27,7 +27,7 @@ class Result(Outcome):
         options: the choices that the study was run with.
         warnings: what to bear in mind when using the figures.
         run: version, seed, evaluations, seconds, and why the study stopped.
-        network: the network that `summary` describes; None if nothing is feasible.
+        network: the network that `summary` describes; None if there is no plan.
     """
 
     @classmethod

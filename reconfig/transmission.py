@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
-from reconfig.bulk import request_schema
+from reconfig.bulk import reinforcement_schema, request_schema
 from reconfig.bulk import schema as bulk
 from reconfig.bulk.checks import check_outages
 from reconfig.core.case import TableCase, TableCopy
@@ -53,10 +53,17 @@ class Grid(TableCase):
     interchanges = TableCopy()
     scenario_transitions = TableCopy()
     requests = TableCopy()
+    reinforcements = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
         table.name: table
-        for table in (*network.TABLES, *stability.TABLES, *bulk.TABLES, *request_schema.TABLES)
+        for table in (
+            *network.TABLES,
+            *stability.TABLES,
+            *bulk.TABLES,
+            *request_schema.TABLES,
+            *reinforcement_schema.TABLES,
+        )
     }
     _SETTINGS = (*COMMON_SETTINGS, *stability.SETTINGS)
 
@@ -65,6 +72,7 @@ class Grid(TableCase):
         check_dynamics(tables, self.settings, unread)
         check_outages(tables, unread)
         request_schema.check_requests(tables, unread)
+        reinforcement_schema.check_reinforcements(tables, unread)
 
     def __repr__(self) -> str:
         counts = ", ".join(

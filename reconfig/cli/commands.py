@@ -9,6 +9,7 @@ from reconfig.cli.adequacy import adequacy
 from reconfig.cli.cases import cases, check, convert, template
 from reconfig.cli.composite import composite
 from reconfig.cli.evaluate import evaluate
+from reconfig.cli.expand import expand
 from reconfig.cli.modes import modes
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
@@ -43,6 +44,6 @@ def _root(
     pass
 
 
-_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, composite, sweep)
+_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, composite, expand, sweep)
 for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)

@@ -180,6 +180,7 @@ def read_result(path: Path) -> Outcome:
     for name, table in tables.items():  # a blank figure is NaN, as it was
         tables[name] = table.astype({key: float for key in table if len(table) and table[key].isna().all()})
     case = file.parent / _CASE
-    network = read_case(case) if document["status"] in ("optimal", "best_found") and case.is_dir() else None
+    changed = document["status"] in ("optimal", "best_found") or document["study"] == "expand"
+    network = read_case(case) if changed and case.is_dir() else None
     parts = {key: document[key] for key in ("study", "status", "summary", "run", "before", "options")}
     return Outcome(**parts, tables=tables, warnings=tuple(document["warnings"]), network=network)

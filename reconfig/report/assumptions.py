@@ -12,6 +12,8 @@ from reconfig.report.swings import AIMS
 # "{}" takes the value. A dict has a sentence for each value that needs one.
 _WORDS: dict[str, str | dict[Any, str]] = {
     "budget": "The changes may cost at most {}.",
+    "max_severity_min": "The severity as built should be under {} system-min.",
+    "max_delta_min": "The outage of a branch should add less than {} system-min.",
     "max_devices": "The number of devices added, upgraded or moved is at most {}.",
     "max_operations": "The number of switching operations is at most {}.",
     "max_saidi_h": "SAIDI may be at most {} h/yr.",

@@ -26,6 +26,10 @@ _LABELS = INDEX_LABELS | {
     "budget": ("Budget", "{price}"),
     "annual_cost": ("Yearly cost of changes", "{money}"),
     "total_cost": ("Total cost", "{money}"),
+    "cumulative_price": ("Spent so far", "{price}"),
+    "max_delta_severity_min": ("Most added by an outage", "system-min"),
+    "value_min": ("Value", "system-min"),
+    "target_min": ("Target", "system-min"),
     "saving_per_yr": ("Saving", "{money}"),
     "against": ("Second objective", ""),
     "va_deg": ("Angle", "degrees"),
@@ -105,6 +109,7 @@ _OF_A_FIGURE = {"_se": "standard error", "_quantile": "quantile", "_cvar": "CVaR
 GOALS = {
     "total-cost": ("total_cost", "total cost"),
     "cost": ("interruption_cost", "interruption cost"),
+    "investment": ("price", "the investment"),
     "saidi": ("saidi_h", "SAIDI"),
     "saifi": ("saifi", "SAIFI"),
     "eens": ("eens_mwh", "EENS"),

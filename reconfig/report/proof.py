@@ -17,6 +17,7 @@ _METHODS = {
     "nsga2": "NSGA-II",
     "dp": "an exact tree program",
     "exhaustive": "enumeration",
+    "merit": "the merit order",
     "auto": "search",
 }
 STOPS = {

@@ -1,0 +1,1 @@
+"""Which reinforcements to build: the merit order, and the least-cost search."""
