@@ -92,23 +92,19 @@ def merit_listing(outcome: Outcome) -> Listing:
     return Listing("Merit order", header, rows, "><<>>>", _more(outcome, "merit_order"))
 
 
-def unmet_listing(outcome: Outcome) -> Listing:
-    rows = [
-        [
-            (f"Taking out {row['outage']}" if row["outage"] else "As built") + _when(outcome, row),
-            minutes(row["value_min"]),
-            f"Then losing {row['cause']}" if isinstance(row["cause"], str) and row["cause"] else "",
-            row["reason"] + " (waived)" * row["waived"],
-        ]
-        for row in _rows(outcome, "unmet")
+def unmet_listings(outcome: Outcome) -> list[Listing]:
+    """One for each reason."""
+    groups: dict[str, list[list[str]]] = {}
+    for row in _rows(outcome, "unmet"):
+        target = (f"Taking out {row['outage']}" if row["outage"] else "As built") + _when(outcome, row)
+        cause = f"Losing {row['cause']}" if isinstance(row["cause"], str) and row["cause"] else "Itself"
+        title = f"{'Waived' if row['waived'] else 'Unmet'}. {row['reason']}"
+        groups.setdefault(title, []).append([target, cause, minutes(row["value_min"])])
+    notes = [""] * (len(groups) - 1) + [_more(outcome, "unmet")]
+    return [
+        Listing(title, ["Target", "Main cause", "Value\nmin"], rows, "<<>", note)
+        for (title, rows), note in zip(groups.items(), notes, strict=False)
     ]
-    return Listing(
-        "Targets left unmet",
-        ["Target", "Value\nmin", "Mostly by", "Why"],
-        rows,
-        "<>~<",
-        _more(outcome, "unmet"),
-    )
 
 
 def _rows(outcome: Outcome, name: str) -> list[dict[Any, Any]]:

@@ -110,8 +110,8 @@ def _reason(site: Site, test: Test, utmost: Trial | None) -> str:
     if site.request.minimize == "total-cost":
         return "Candidates can meet it, but the total cost does not ask for that"
     if site.request.budget is not None:
-        return "Candidates can meet it, but no plan was found that does within the budget"
-    return "Candidates can meet it, but no plan was found that does without missing as much elsewhere"
+        return "Candidates can meet it, but no better plan was found within the budget"
+    return "Candidates can meet it, but no better plan was found that has them"
 
 
 def _cause(test: Test) -> str | None:

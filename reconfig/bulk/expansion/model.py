@@ -90,10 +90,13 @@ class Master:
                     self._add_flows(state)
                     room, seen_min = room - 1, seen_min + gain_min
 
-    def solve(self, most_misses: float, size: float, stop: Stop) -> tuple[Built | None, float, str]:
+    def solve(
+        self, most_misses: tuple[float, float], size: float, stop: Stop
+    ) -> tuple[Built | None, float, str]:
         """The best plan that is not yet scored, a bound on all such plans, and why the solver stopped.
 
-        The bound counts `miss_price` for each miss.
+        `most_misses` caps those of the system as built, and those of outages. The bound counts `miss_price`
+        for each of the latter.
         """
         model, problem = self.model, self._problem
         for name in ("tests", "objective"):
@@ -107,9 +110,14 @@ class Master:
                 model.tests.add(severity <= self._allowed_min(key, key) + reference)
             else:
                 cost += self._site.cost_per_min * self._site.weight(key) * severity
-        if len(model.miss):
-            model.tests.add(sum(model.miss.values()) <= most_misses)
-        model.objective = pyo.Objective(expr=cost + self.miss_price * sum(model.miss.values()))
+        for of_outages, most in enumerate(most_misses):
+            misses = [
+                miss for key, own in self._misses.items() if bool(key.outage) == of_outages for miss in own
+            ]
+            cost += self.miss_price * sum(misses) * of_outages
+            if len(misses) > most:
+                model.tests.add(sum(misses) <= most)
+        model.objective = pyo.Objective(expr=cost)
         answer = Milp(model, []).solve(model.build.values(), [], size, 1e-8, stop, 1)
         built = None if answer.values is None else tuple(np.flatnonzero(answer.values > 0.5).tolist())
         return built, answer.bound, answer.stopped_by

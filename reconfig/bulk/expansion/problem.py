@@ -22,13 +22,17 @@ from reconfig.search.problem import Moves, Plans, Problem
 from reconfig.search.stop import Stop
 
 OBJECTIVE, WORKS, MISSES = range(3)
-_BARRED = 1e9  # more misses than any plan has
+AS_BUILT = 10**7  # what a miss of the system as built counts for: more than all those of outages
+_BARRED = 1e13  # more misses than any plan has
 _LEAST_BRANCHES_FOR_THREADS = 200  # below that, the time goes to Python, which threads cannot share
 _KEPT_PLANS = 64
 
 
 class Expansion(Problem):
-    """The budget is a wall. Within it, fewer misses always beat a lower price."""
+    """The budget is a wall. Within it, fewer misses always beat a lower price.
+
+    Those of the system as built come first, or a plan could lower what outages add by making it worse.
+    """
 
     tie_break = WORKS
 
@@ -139,7 +143,8 @@ class Expansion(Problem):
             if len(self._kept) > _KEPT_PLANS:
                 del self._kept[next(iter(self._kept))]
             cost = self.cost[list(built)].sum() + (0 if self.by_tests else self.site.interruption_cost(tests))
-            score = np.array([cost, len(built), sum(test.grade for test in tests) * self.by_tests])
+            misses = sum(test.grade * (1 if test.key.outage else AS_BUILT) for test in tests)
+            score = np.array([cost, len(built), misses * self.by_tests])
         self.scores[built] = score
         self.best.see(score[None], lambda _: self.plan(built))
 

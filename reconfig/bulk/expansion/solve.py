@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from reconfig.bulk.expansion.merit import MeritOrder
-from reconfig.bulk.expansion.problem import MISSES, OBJECTIVE, Expansion
+from reconfig.bulk.expansion.problem import AS_BUILT, MISSES, OBJECTIVE, Expansion
 from reconfig.bulk.expansion.trial import OutOfTime
 from reconfig.core import progress
 from reconfig.search import solvers
@@ -118,19 +118,26 @@ class Search:
         for built in dict.fromkeys([(), self.merit.built, problem.built(self._best.plan)]):
             if built in problem.scores:
                 master.learn(built, problem.tests(built, problem.by_tests) or [])
+        settled = False  # that no plan misses less as built
         while True:
-            misses = self._best.score[MISSES]
+            own, misses = divmod(self._best.score[MISSES], AS_BUILT)
+            probing = bool(own) and not settled
             record = self._best.score[OBJECTIVE] + master.miss_price * misses
-            if not record or not len(problem.cost):
+            if not (record or probing) or not len(problem.cost):
                 break
             if not stop.seconds_left:
                 return "time_limit"
             for built in problem.scores:
                 master.cut_off(built)
-            plan, bound, stopped_by = master.solve(misses, record, stop)
+            plan, bound, stopped_by = master.solve(
+                (own - 1, math.inf) if probing else (own, misses), record, stop
+            )
+            if probing and bound == math.inf:
+                settled = True
+                continue
             if bound > -math.inf:
                 self._bound = max(self._bound or 0.0, bound)
-            if bound >= record * (1 - _EQUAL):
+            if not probing and bound >= record * (1 - _EQUAL):
                 break
             if plan is None or stopped_by != "finished" or plan in problem.scores:
                 return "time_limit" if stopped_by == "time_limit" else "solver_failed"

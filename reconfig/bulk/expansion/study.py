@@ -56,6 +56,7 @@ def expand_case(case: TableCase, request: Request, workers: Workers) -> Outcome:
         case.name, seconds, seed=request.seed, evaluations=problem.evaluations, stopped_by=verdict.stopped_by
     )
     run |= {"solver": verdict.solver, "currency": case.settings["currency"], "proved": search.proved}
+    run |= {"illustrative": site.works.illustrative}
     options = options_of(request) | request.tuning.options()
     notes = (*_warnings(site, search, after, summary), *case.warnings, *site.warnings)
     status = verdict.status(objective)
@@ -72,9 +73,7 @@ def _warnings(site: Site, search: Search, after: figures.Appraisal, summary: dic
             f"it leaves {after.misses:,} of {summary['targets']:,} unmet."
         )
     if feeds := list(dict.fromkeys(test.key.outage for test in after.unmet if site.is_waived(test.key))):
-        notes.append(
-            f"The missed target of a radial feed with no candidate is waived: {some(feeds)}."
-        )
+        notes.append(f"The missed target of a radial feed with no candidate is waived: {some(feeds)}.")
     if summary["targets_unsolved"]:
         notes.append(
             f"No solver could finish some states of {summary['targets_unsolved']:,} targets. Those count "

@@ -44,7 +44,9 @@ class Works:
             key = work.group or (("branch", work.branch) if work.kind == "uprate" else row)
             groups.setdefault(key, []).append(row)
         self.groups = list(groups.values())  # of each, at most one is built
-        self.warnings = _cautions(case, list(case._tables["reinforcements"]["id"][idle]), table)
+        made_up = list(table["id"][table["illustrative"].eq(True).fillna(False)])
+        self.illustrative = 0 < len(made_up) == len(table)
+        self.warnings = _cautions(case, list(case._tables["reinforcements"]["id"][idle]), made_up, table)
         _require_one_system(case, table)
 
     def price_of(self, built: Iterable[int]) -> float:
@@ -115,10 +117,10 @@ def _annual_cost(table: pd.DataFrame, rate: float) -> Any:
     return table["annual_cost"].fillna(table["price"] * annuity + table["upkeep_per_yr"]).to_numpy(float)
 
 
-def _cautions(case: TableCase, idle: list[str], table: pd.DataFrame) -> list[str]:
+def _cautions(case: TableCase, idle: list[str], made_up: list[str], table: pd.DataFrame) -> list[str]:
     new, notes = table[table["kind"] == "new"], []
-    if len(made_up := table["id"][table["illustrative"].fillna(False).astype(bool)]):
-        which = "The candidates" if len(made_up) == len(table) else f"Candidates {some(list(made_up))}"
+    if made_up:
+        which = "The candidates" if len(made_up) == len(table) else f"Candidates {some(made_up)}"
         notes.append(f"{which} and their prices are illustrative. Put your own in the table reinforcements.")
     if idle:
         notes.append(f"Uprating {some(idle)} is left out: its branch has no rating, or one at least as high.")

@@ -19,9 +19,9 @@ def part(outcome: Outcome) -> Part:
     return Part(
         "Network expansion",
         works.answer(outcome),
-        works.targets(outcome),
+        works.targets(outcome) + " The candidates are illustrative." * outcome.run["illustrative"],
         [_card(outcome, key) for key in (cost, "severity_min", "max_delta_severity_min", "targets_unmet")],
-        [one for one in (works.work_listing(outcome), works.unmet_listing(outcome)) if one.rows],
+        [one for one in (works.work_listing(outcome), *works.unmet_listings(outcome)) if one.rows],
         [
             Section("Before and after", [_outages(outcome)], [works.comparison(outcome)]),
             Section(

@@ -9,16 +9,14 @@ from reconfig.report.text.parts import listed
 
 
 def sections(outcome: Outcome) -> list[list[str]]:
-    listings = (works.work_listing, works.comparison, works.merit_listing, works.unmet_listing)
     head = [
         f"Expansion of {outcome.run['case']}",
         f"{works.answer(outcome)}.",
         ". ".join(proof(outcome) or ()),
     ]
+    listings = [works.work_listing(outcome), works.comparison(outcome), works.merit_listing(outcome)]
+    listings += works.unmet_listings(outcome)
     return [
         [*head, works.targets(outcome)],
-        *(
-            listed(one._replace(align=one.align.replace("~", "<")))
-            for one in (each(outcome) for each in listings)
-        ),
+        *(listed(one._replace(align=one.align.replace("~", "<"))) for one in listings),
     ]
