@@ -1,6 +1,6 @@
 """How `expand` fares on RTS-79 with its illustrative candidates, on one core.
 
-python experiments/benchmark_expansion.py [--evaluations 400] [--seeds 3]
+python experiments/benchmark_expansion.py [--evaluations 300] [--seeds 2]
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ QUESTIONS: dict[str, dict[str, Any]] = {
     "Outages under 5": {"max_delta_min": 5},
     "Load 1.05": {"load_factor": 1.05},
     "A budget of 45 million": {"budget": 45e6},
-    "Total cost, load 1.1": {"minimize": "total-cost", "cost_per_mwh": 1e4, "load_factor": 1.1},
+    "Total cost, load 1.15": {"minimize": "total-cost", "cost_per_mwh": 1e4, "load_factor": 1.15},
 }
 
 
@@ -29,8 +29,8 @@ def timed(**options: Any) -> tuple[rc.Result, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--evaluations", type=int, default=400)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--evaluations", type=int, default=300)
+    parser.add_argument("--seeds", type=int, default=2)
     args = parser.parse_args()
     timed(evaluations=1)
     header("Question", "Merit order, millions", "MILP", "Unmet", "Proved", "Plans scored", "CPU s")

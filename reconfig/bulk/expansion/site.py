@@ -36,6 +36,7 @@ class Site:
         self.cost_per_mwh = _price_of_energy(buses[monitored], request)
         if request.minimize == "total-cost":
             _require_costs(self.works, self.cost_per_mwh)
+        self._trials: dict[Built, Trial] = {}
         new = tuple(np.flatnonzero(~self.works.uprates).tolist())
         self.scenarios = list_scenarios(self.works.reinforced(case, new), request.scenario)[0]
         # Radial whatever is built. The criterion leaves such feeds out, unless they are asked for.
@@ -47,6 +48,9 @@ class Site:
                 "Give failure rates as data, or ask for typical rates."
             )
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_trials": {}}
+
     def stays_radial(self, key: Key) -> bool:
         return key.outage in self._radial[key.scenario]
 
@@ -54,7 +58,15 @@ class Site:
         return self.stays_radial(key) and not self.request.radial
 
     def trial(self, built: Built, until_s: float = math.inf) -> Trial:
-        return Trial(self.yardstick, [self._cut(one, built) for one in self.scenarios], until_s)
+        """The last few are kept, since the merit order tries the same plans on one test after another."""
+        if (trial := self._trials.get(built)) is None:
+            if len(self._trials) > 2 * len(self.works.ids):
+                self._trials = {}
+            trial = self._trials[built] = Trial(
+                self.yardstick, [self._cut(one, built) for one in self.scenarios]
+            )
+        trial.until_s = until_s
+        return trial
 
     def tests(self, built: Built, outages: bool, until_s: float = math.inf) -> list[Test]:
         """Those that bind. Without `outages`, only the severity of the system as built."""

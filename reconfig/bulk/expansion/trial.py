@@ -81,11 +81,9 @@ class Yardstick:
 class Trial:
     """One network, whose tests are scored as they are asked for."""
 
-    def __init__(
-        self, yardstick: Yardstick, scenarios: Sequence[Scenario], until_s: float = math.inf
-    ) -> None:
-        """`until_s` is on the wall clock, which processes share."""
-        self._yardstick, self._request, self._until_s = yardstick, yardstick.request, until_s
+    def __init__(self, yardstick: Yardstick, scenarios: Sequence[Scenario]) -> None:
+        self._yardstick, self._request = yardstick, yardstick.request
+        self.until_s = math.inf  # on the wall clock, which processes share
         self.assessor = Assessor(
             scenarios,
             yardstick.base_mva,
@@ -124,7 +122,7 @@ class Trial:
         )
 
     def _assessed(self, key: Key) -> Test:
-        if time.time() > self._until_s:
+        if time.time() > self.until_s:
             raise OutOfTime
         level, seconds = self._yardstick.level(key), self.assessor.seconds[key.scenario]
         found = self.assessor.assess(key.scenario, [key.outage] if key.outage else [], level)
