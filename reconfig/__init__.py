@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from reconfig.api.composite import composite
     from reconfig.api.evaluate import evaluate
     from reconfig.api.modes import modes
+    from reconfig.api.n11 import criterion, n11
     from reconfig.api.optimize import optimize
     from reconfig.api.outage_table import OutageTable
     from reconfig.api.place import place
@@ -45,10 +46,12 @@ __all__ = [
     "common_mode",
     "composite",
     "convert",
+    "criterion",
     "evaluate",
     "load",
     "markov",
     "modes",
+    "n11",
     "optimize",
     "place",
     "reconfigure",
@@ -71,9 +74,11 @@ _HOMES = {
     "adequacy": "api.adequacy",
     "common_mode": "api.chains",
     "composite": "api.composite",
+    "criterion": "api.n11",
     "evaluate": "api.evaluate",
     "markov": "api.chains",
     "modes": "api.modes",
+    "n11": "api.n11",
     "optimize": "api.optimize",
     "place": "api.place",
     "reconfigure": "api.reconfigure",

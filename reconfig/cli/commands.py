@@ -10,6 +10,7 @@ from reconfig.cli.cases import cases, check, convert, template
 from reconfig.cli.composite import composite
 from reconfig.cli.evaluate import evaluate
 from reconfig.cli.modes import modes
+from reconfig.cli.n11 import criterion, n11
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.security import security
@@ -43,6 +44,19 @@ def _root(
     pass
 
 
-_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, composite, sweep)
+_STUDIES = (
+    evaluate,
+    simulate,
+    place,
+    reconfigure,
+    modes,
+    security,
+    tune,
+    adequacy,
+    composite,
+    n11,
+    criterion,
+    sweep,
+)
 for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)

@@ -105,6 +105,13 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "monitor": "Limits and shedding count only in these areas: {}.",
     "control": "Corrections are made only in these areas: {}.",
     "exclude_radial": {True: "Radially fed loads are left out."},
+    "already_out": "These are out in the reference too: {}.",
+    "radial": {False: "Branches whose loss splits the reference network are no second contingencies."},
+    "exclude": "These are no second contingencies: {}.",
+    "screening": {"approximate": "Pairs that are harmless in DC are not solved in AC."},
+    "grant_below_min": "An outage that adds less than {} system-min is granted.",
+    "deny_above_min": "One that adds more than {} system-min is denied.",
+    "rho_below_pct": "Between them, the severity under emergency limits must rise by less than {} %.",
     "fail": "Only these may fail: {}.",
     "restoration": {
         "capacity": "A transfer through a tie is limited by the tie's capacity, not by the power flow.",
@@ -125,6 +132,7 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
     unused |= set() if options.get("uncertainty_pct") else {"uncertainty_pct", "uncertainty_weights"}
     unused |= {"load_factor"} if options.get("load_factor") == 1 else set()
     unused |= {"shunts"} if options.get("flow") == "dc" else set()
+    unused |= {"outage"} if outcome.study == "n11" else set()
     sentences, rest = [], []
     for key, value in options.items():
         words = _WORDS.get(key)

@@ -49,6 +49,11 @@ _NOTES = {
     "single_outages": "Those with a problem at the highest load. A blank is a state that no solver finished.",
     "load_levels": "LOLP and EPNS hold while the load is at the level. Rises and falls are a year's.",
     "flows": "Before and after correction. Uncovered is the probability of the states with no such figure.",
+    "pairs": "Up to 25 for each outage. Added is beyond the outage alone, and beyond the reference.",
+    "thresholds": "Admitted is the sum of what the granted outages add, the urgent ones aside.",
+    "reference": "The system with nothing taken out.",
+    "reference_contingencies": "The single contingencies that shed load with nothing taken out.",
+    "highest_loads": "The highest level at which it is granted, as at every lighter one. Blank: none.",
     "flow_masses": "Each value, its probability, and that of a value no higher.",
     "adjustments": "The change of each setting, weighted by the probability of the states that need it.",
 }
@@ -148,7 +153,8 @@ def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
         if key.removesuffix("_se") in _WIDE and outcome.study in ("modes", "security", "tune", "simulate")
         else decimals
     )
-    if outcome.study in ("adequacy", "composite"):
-        rare = outcome.study == "composite" and ("probability" in key or key.startswith("lolp"))
+    if outcome.study in ("adequacy", "composite", "n11"):
+        decimals = max(decimals, 3 * key.endswith("_min"))
+        rare = outcome.study != "adequacy" and ("probability" in key or key.startswith("lolp"))
         decimals = max(decimals, 9 if rare else _TAIL_DECIMALS.get(key, 0))
     return column | {"decimals": decimals, "values": values.round(decimals + 3)}  # the rest is for sorting

@@ -129,6 +129,7 @@ class Assessor:
         assert isinstance(linear, DcJudge)
         work = linear.lay_out(states, 0)
         lack_mw = np.maximum(np.bincount(work.island, work.demand_mw - work.ceiling_mw), 0).sum()
+        lack_mw *= judge.condition.counted.all()  # or the split, which may change, would count
         if not verdict.total_mw[0] <= lack_mw + TIE_MW / 10 or (rough and verdict.problems[0]):
             return safe, np.zeros(len(asked))
         branch = np.append(-1, self.seconds[scenario].branch)

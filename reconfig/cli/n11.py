@@ -1,0 +1,89 @@
+"""`reconfig n11` and `reconfig criterion`"""
+
+from typing import Annotated
+
+import typer
+
+import reconfig
+from reconfig.cli import options as o
+from reconfig.cli.options import option
+from reconfig.cli.output import run_study
+
+_GrantBelow = Annotated[float, option("Grant what adds less severity than this.", "MINUTES")]
+_DenyAbove = Annotated[float, option("Deny what adds more than this.", "MINUTES")]
+_RhoBelow = Annotated[float, option("Between them, the rise allowed under emergency limits.", "PERCENT")]
+_RiskLimit = Annotated[
+    float | None, option("Recommend thresholds that admit at most this in all.", "MINUTES")
+]
+_NoSeed = Annotated[int, option("Has no effect: nothing here is random.", "N")]
+
+
+def n11(
+    context: typer.Context,
+    case: o.Case,
+    data: o.Data = None,
+    typical_rates: o.TypicalRates = False,
+    outage: Annotated[
+        list[str] | None, option("A request. Repeatable. Default: every branch.", "ID[+ID]")
+    ] = None,
+    urgent: Annotated[list[str] | None, option("An urgent request. Repeatable.", "ID[+ID]")] = None,
+    requests: Annotated[bool, typer.Option("--requests", help="Decide the case's table requests.")] = False,
+    already_out: Annotated[list[str] | None, option("Out in the reference too. Repeatable.", "ID")] = None,
+    load_factor: Annotated[
+        list[float] | None, option("A load level, of the peak. Repeatable. Default: 1.", "FACTOR")
+    ] = None,
+    load_step: Annotated[
+        float | None, option("Add levels this far apart, down to the lightest.", "FACTOR")
+    ] = None,
+    scenario: o.Scenario = None,
+    grant_below_min: _GrantBelow = 1.0,
+    deny_above_min: _DenyAbove = 5.0,
+    rho_below_pct: _RhoBelow = 5.0,
+    risk_limit_min: _RiskLimit = None,
+    flow: o.FlowKind = "dc",
+    screening: Annotated[str, option("Which pairs need no solving.", "exact|approximate|none")] = "exact",
+    taps: Annotated[bool, option("In AC, move taps within their range.")] = True,
+    shunts: Annotated[bool, option("In AC, switch shunts within their range.")] = True,
+    switching: Annotated[bool, option("In AC, open a line against overvoltage.")] = False,
+    monitor: o.Monitor = None,
+    control: o.Control = None,
+    radial: Annotated[
+        bool, typer.Option("--radial", help="Count radial branches as second contingencies.")
+    ] = False,
+    exclude: Annotated[list[str] | None, option("Not a second contingency. Repeatable.", "ID")] = None,
+    seed: _NoSeed = 1,
+    jobs: o.Jobs = None,
+    scheduler: Annotated[str | None, option("Assess the outages on this Dask cluster.", "ADDRESS")] = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Decide which planned outages to grant, by the risk that each adds."""
+    options = {
+        name: value for name, value in context.params.items() if name not in ("seed", "as_json", "out")
+    }
+    run_study(lambda: reconfig.n11(**options), case, as_json, out)
+
+
+def criterion(
+    outages: Annotated[
+        str, typer.Argument(metavar="TABLE", help="The folder that n11 wrote, or a CSV file.")
+    ],
+    grant_below_min: _GrantBelow = 1.0,
+    deny_above_min: _DenyAbove = 5.0,
+    rho_below_pct: _RhoBelow = 5.0,
+    risk_limit_min: _RiskLimit = None,
+    seed: _NoSeed = 1,
+    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    scheduler: o.NoScheduler = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Decide an N-1-1 table again under other thresholds, and recommend some."""
+    limits = {
+        "grant_below_min": grant_below_min,
+        "deny_above_min": deny_above_min,
+        "rho_below_pct": rho_below_pct,
+    }
+    run_study(
+        lambda: reconfig.criterion(outages, **limits, risk_limit_min=risk_limit_min), outages, as_json, out
+    )
