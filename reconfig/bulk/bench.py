@@ -23,7 +23,8 @@ _KEPT_BENCHES = 2
 
 
 class Bench:
-    def __init__(self, conditions: Sequence[Condition], flow: str) -> None:
+    def __init__(self, conditions: Sequence[Condition], flow: str, splits: bool = True) -> None:
+        self._splits = splits
         self.conditions, self.flow, self._token = conditions, flow, uuid.uuid4()
 
     def judge(self, at: int) -> Judge:
@@ -33,6 +34,7 @@ class Bench:
             del benches[next(iter(benches))]
         if at not in judges:
             judges[at] = judge_of(self.conditions[at], self.flow)
+            judges[at].splits = self._splits
             judges[at].most_bytes /= len(self.conditions)
         return judges[at]
 

@@ -55,6 +55,7 @@ class Judge:
     def __init__(self, condition: Condition) -> None:
         self.condition = condition
         self.most_bytes = 100e6
+        self.splits = True  # if not, any split of the least total will do, which is quicker
         self.solved = 0  # states that went to the solver
         self._known: dict[tuple[bytes, float, bool], list[np.ndarray]] = {}
         self._bytes = 0

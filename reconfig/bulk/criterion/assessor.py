@@ -67,7 +67,8 @@ class Assessor:
         conditions = [
             Condition.of(one, base_mva, rules, is_transmission) for one in scenarios for rules in variants
         ]
-        self.bench, self._width, self._screening = Bench(conditions, flow), len(variants), screening
+        self.bench = Bench(conditions, flow, splits=not all(one.counted.all() for one in conditions))
+        self._width, self._screening = len(variants), screening
         self.conditions = conditions[:: self._width]
         self.seconds = [Seconds(one, radial, excluded) for one in self.conditions]
         self.minutes_per_mw = severity_min(HOURS_PER_YEAR, peak_mw)

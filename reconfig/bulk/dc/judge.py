@@ -52,7 +52,7 @@ class DcJudge(Judge):
 
     def _solve(self, states: States, row: int, found: Verdicts) -> None:
         program, watched = self._program, bool(len(found.after.plant_mw))
-        correction = program.correct(self.lay_out(states, row), watched)
+        correction = program.correct(self.lay_out(states, row), self.splits, watched)
         found.total_mw[row] = np.nan if correction is None else correction.shed_mw.sum()
         if found.total_mw[row] != 0 and not found.problems[row]:  # it is the redispatch that overloads
             found.problems[row] = OVERLOAD

@@ -57,7 +57,7 @@ class Program:
         if self._least(intact):
             self._basis = self._solver.getBasis()
 
-    def correct(self, work: Work, least_move: bool) -> Correction | None:
+    def correct(self, work: Work, split: bool, least_move: bool) -> Correction | None:
         """None if there is no optimum, as when a phase shifter alone overloads a loop."""
         if not self._least(work):
             return None
@@ -65,7 +65,7 @@ class Program:
             self._price(self._moves, np.zeros(len(self._moves)))
             if not self._solved():
                 return None
-            if self._x[: self._buses].sum() > TIE_MW:
+            if split and self._x[: self._buses].sum() > TIE_MW:
                 self._share(work.demand_mw)
             if least_move:
                 self._stay_near()

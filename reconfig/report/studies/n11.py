@@ -21,7 +21,7 @@ def part(outcome: Outcome) -> Part:
     summary, loads = outcome.summary, granting.load_listing(outcome)
     cards = [Card("Granted", f"{summary['granted']:,}"), Card("Denied", f"{summary['denied']:,}")]
     if summary["granted_deterministic"] is not None:
-        cards.append(Card("Granted by the deterministic rule", f"{summary['granted_deterministic']:,}"))
+        cards.append(Card("Deterministic rule", f"{summary['granted_deterministic']:,}", "granted"))
     note = f"{minutes(summary['worst_admitted_min'])} from the worst one"
     cards.append(Card("Risk admitted", minutes(summary["admitted_min"]), "system-min", note))
     decisions = granting.decision_listing(outcome)
