@@ -14,12 +14,14 @@ from reconfig.grid.circuit import Circuit, filled
 
 # The problems that a state can have before it is corrected, as bits.
 ISLANDING, OVERLOAD, VOLTAGE, DEFICIT, NO_FLOW = (1 << bit for bit in range(5))
+UNCURED = 1 << 5  # the one that is left after correction: overvoltage that the controls cannot remove
 PROBLEMS = {
     "islanding": ISLANDING,
     "overload": OVERLOAD,
     "voltage": VOLTAGE,
     "deficit": DEFICIT,
     "other": NO_FLOW,
+    "uncured overvoltage": UNCURED,
 }
 
 

@@ -24,7 +24,7 @@ _MEANINGS = {
     "interruption_cost": "",
     "problem_probability": "Before any correction",
     "efficacy_pct": "Problems cured without shedding",
-    "n1_adherence": "Single outages that shed nothing",
+    "n1_adherence": "Single outages met without shedding",
 }
 _GRADES = {
     "G1": "G1: load is shed with nothing out.",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reconfig.bulk.ac.cures import cure
+from reconfig.bulk.ac.cures import cure, redispatched
 from reconfig.bulk.ac.flow import FlowSolver, IslandFlow
 from reconfig.bulk.ac.island import Island, Point
 from reconfig.bulk.ac.model import Model
@@ -18,6 +18,9 @@ from reconfig.core.arrays import Floats
 
 ZERO_MW = 0.01
 _MOST_OPENED = 8
+_ROOM_PU = 0.002  # for a bus that is over its band, since any other correction moves it a little
+_LIFTS_PU = (0.02, 0.1)  # for every bus, since shedding raises the voltages
+_OVER_PU = 1e-5
 
 
 class _Attempt(NamedTuple):
@@ -25,6 +28,12 @@ class _Attempt(NamedTuple):
     point: Point | None
     shed_mw: float  # infinite with no point
     infeasible: bool = False
+
+
+class Correction(NamedTuple):
+    shed_mw: Floats | None  # by bus; None if it is unsolved
+    point: Point | None  # None too if the island is switched off
+    uncured: bool = False  # overvoltage is left
 
 
 class Corrector:
@@ -39,17 +48,41 @@ class Corrector:
     def _plans(self) -> Plans:
         return Plans(self._model, self._solver)
 
-    def correct(
-        self, flow: IslandFlow, before: Point | None, is_main: bool, nearest: bool
-    ) -> tuple[Floats | None, Point | None]:
-        """The MW shed by bus, or None if it is unsolved; and the point, unless the island is switched off."""
-        island, point, total_mw, infeasible = self._best(flow, before)
+    def correct(self, flow: IslandFlow, before: Point | None, is_main: bool, nearest: bool) -> Correction:
+        best = self._best(flow, before)
+        if is_main and best.shed_mw >= ZERO_MW:
+            best = self._tolerating(flow, before, best)
+        island, point, total_mw, infeasible = best
         load_mw = np.maximum(island.load_pu.real, 0.0) * self._mva
         if point is None:
             # A fragment that cannot be run within its limits is lost. The main island is never written off.
-            return load_mw if not is_main and (infeasible or not load_mw.any()) else None, None
+            return Correction(load_mw if not is_main and (infeasible or not load_mw.any()) else None, None)
         shed_mw = point.shed_pu(island) * (self._mva if total_mw >= ZERO_MW else 0.0)
-        return shed_mw, Shedding(self._model, island).nearest(point) if nearest else point
+        uncured = bool((abs(point.voltage_pu) > flow.island.band_pu(self._network)[1] + _OVER_PU).any())
+        return Correction(
+            shed_mw, Shedding(self._model, island).nearest(point) if nearest else point, uncured
+        )
+
+    def _tolerating(self, flow: IslandFlow, before: Point | None, strict: _Attempt) -> _Attempt:
+        """With overvoltage left standing, if the band allows no solution or only one that sheds more.
+
+        Under held set points IPOPT would shed load just to lengthen the flows, whose reactive losses then
+        pull the voltages down. No operator does that.
+        """
+        island = flow.island
+        if strict.point and not (island.regulated & ~self._network.adjustable).any():
+            return strict
+        high_pu, point = island.band_pu(self._network)[1], redispatched(flow, before) or before
+        vm_pu = abs(point.voltage_pu) if point else np.zeros(len(high_pu))
+        over = vm_pu > high_pu + _OVER_PU
+        roofs_pu = [np.where(over, vm_pu + _ROOM_PU, 0.0)] if over.any() else []
+        if strict.infeasible and np.isfinite(high_pu[island.inside]).any():
+            roofs_pu += [np.maximum(vm_pu, high_pu) + lift_pu for lift_pu in _LIFTS_PU]
+        for roof_pu in roofs_pu:
+            found = self._attempt(self._solver.of(island._replace(tolerated_pu=roof_pu)), before)
+            if found.point:
+                return found if found.shed_mw < max(strict.shed_mw - ZERO_MW, ZERO_MW) else strict
+        return strict
 
     def _best(self, flow: IslandFlow, before: Point | None) -> _Attempt:
         best, island, point = self._attempt(flow, before), flow.island, before

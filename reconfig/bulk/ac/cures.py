@@ -29,13 +29,13 @@ def reactive_excess_pu(island: Island, point: Point) -> float:
 def cure(flow: IslandFlow, near: Point | None) -> Point | None:
     """A point within every limit, if redispatch alone finds one."""
     network, island = flow.network, flow.island
-    point = _redispatched(flow, near)
+    point = redispatched(flow, near)
     if point is None or network.broken_limits(point.voltage_pu, point.branch_on, *island.band_pu(network)):
         return None
     return point
 
 
-def _redispatched(flow: IslandFlow, point: Point | None) -> Point | None:
+def redispatched(flow: IslandFlow, point: Point | None) -> Point | None:
     """Plants rise by their headroom or fall by their output, and the reference's voltage gives way to its
     reactive limits, as any other plant's does."""
     island, at = flow.island, flow.island.reference

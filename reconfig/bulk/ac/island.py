@@ -42,6 +42,7 @@ class Island(NamedTuple):
     load_pu: Complexes
     shunt_pu: Floats
     plants: Plants
+    tolerated_pu: Floats | float = 0.0  # a voltage up to this may stay, though it is above its band
 
     @classmethod
     def of(cls, network: Network, state: State, plants: Plants, inside: Bools) -> Island | None:
@@ -70,7 +71,8 @@ class Island(NamedTuple):
         """What a correction must meet. A set point that may not move outranks the band of its own bus."""
         system, held = network.system, self.regulated & ~network.adjustable
         set_point_pu = np.where(held, self.plants.set_point_pu, np.nan)
-        return np.fmin(system.vmin_pu, set_point_pu), np.fmax(system.vmax_pu, set_point_pu)
+        high_pu = np.maximum(np.fmax(system.vmax_pu, set_point_pu), self.tolerated_pu)
+        return np.fmin(system.vmin_pu, set_point_pu), high_pu
 
 
 class Point(NamedTuple):

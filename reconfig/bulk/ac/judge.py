@@ -14,7 +14,7 @@ from reconfig.bulk.ac.island import Island, Plants, Point
 from reconfig.bulk.ac.kernels import SLACK_PU
 from reconfig.bulk.ac.network import Network
 from reconfig.bulk.ac.quantities import flows_of
-from reconfig.bulk.state import DEFICIT, ISLANDING, NO_FLOW, VOLTAGE, State, System, Verdict
+from reconfig.bulk.state import DEFICIT, ISLANDING, NO_FLOW, UNCURED, VOLTAGE, State, System, Verdict
 from reconfig.core.arrays import Bools, Floats, Ints
 
 
@@ -46,7 +46,8 @@ class AcJudge:
         for finding in findings:
             point = finding.before
             if finding.problems or finding.strain:
-                lost_mw, point = self._corrector.correct(finding.flow, point, finding.is_main, nearest=flows)
+                lost_mw, point, uncured = self._corrector.correct(finding.flow, point, finding.is_main, flows)
+                problems |= (VOLTAGE | UNCURED) * uncured
                 if lost_mw is None:
                     solved = False
                 else:

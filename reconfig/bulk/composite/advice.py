@@ -30,12 +30,21 @@ def warnings(
             notes.append(
                 f"With nothing out{where}, {row.shed_mw:.4g} MW is shed at the highest load ({row.problems})."
             )
+        elif pd.isna(row.shed_mw):
+            notes.append(
+                f"With nothing out{where}, there is no solution at the highest load ({row.problems})."
+            )
         else:
             notes.append(f"With nothing out{where}, the schedule already needs correcting ({row.problems}).")
     if summary["states_unsolved"]:
         notes.append(
             f"No solver finished {summary['states_unsolved']:,} of the states, of probability "
             f"{summary['unsolved_probability']:.3g}. They are in no index, and in lolp_upper as failures."
+        )
+    if summary["uncured_probability"]:
+        notes.append(
+            f"With probability {summary['uncured_probability']:.3g}, overvoltage is left that the controls "
+            "cannot cure. No load is shed for it. Check the units' vm_pu, or allow redispatch or switching."
         )
     if summary["uncounted_eens_mwh"]:
         notes.append(

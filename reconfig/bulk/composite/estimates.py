@@ -16,9 +16,8 @@ _UNESTIMATED = ("counts", "controls", "products", "pairs", "watch")
 
 class Estimates(NamedTuple):
     figures: dict[str, Floats]  # each is [mean or its variance, column]
-    covariances: (
-        Floats  # of LOLP with LOLF by place; of the problems' pair; of LOLP with the problems' chance
-    )
+    # Of LOLP with LOLF by place; of the problems' pair; of the chances of a problem and of one not cured.
+    covariances: Floats
 
     @classmethod
     def listed(cls, tally: Tally) -> Estimates:
@@ -56,7 +55,8 @@ class Estimates(NamedTuple):
         )
         pairs = raw["pairs"] - [chance * frequency, frequency * drawn[0], chance * drawn[2]]
         paired = pairs[0] - first * pairs[1] - second * pairs[2] + first * second * spread[0, 2]
-        across = raw["lolp:place"][1, 0] - chance[0] * chance[1] - first[0] * first[1] * spread[0, 0]
+        (left, left_square, _), slope = raw["lolp:left"][:, 0], slopes["lolp:left"][0]
+        across = left_square - chance[0] * left - first[0] * slope * spread[0, 0]
         return cls(figures, np.append(paired[1:], [paired[0], across]) / (count - 1))
 
     @classmethod

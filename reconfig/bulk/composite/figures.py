@@ -69,7 +69,7 @@ class Figures:
             figures["lolp:trouble"][:, 0],
             figures["frequency_per_yr:trouble"][:, 0],
         )
-        cured = ratio(lolp, problem, self.overall.covariances[-1])
+        cured = ratio(figures["lolp:left"][:, 0], problem, self.overall.covariances[-1])
         unknown = figures["unsolved"][0, 0] + (
             1 - np.dot(self._chances, self._run.coverage) if self._run.coverage else 0
         )
@@ -87,6 +87,7 @@ class Figures:
             | self._duration("problem_duration_h", problem, frequency, self.overall.covariances[-2])
             | self._twins("efficacy_pct", np.array([1 - cured[0], cured[1]]), 100)
             | self._twins("unsolved_probability", figures["unsolved"][:, 0])
+            | self._twins("uncured_probability", figures["uncured"][:, 0])
             | self._twins("uncounted_eens_mwh", figures["uncounted"][:, 0], self._period_h)
             | {
                 "coverage": np.dot(self._chances, self._run.coverage) if self._run.coverage else None,

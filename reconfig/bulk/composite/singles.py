@@ -13,7 +13,7 @@ import pandas as pd
 from reconfig.bulk.bench import Bench
 from reconfig.bulk.conditions import Condition
 from reconfig.bulk.events import States
-from reconfig.bulk.state import problem_words
+from reconfig.bulk.state import UNCURED, problem_words
 from reconfig.bulk.verdicts import Verdicts
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.execution import Workers
@@ -66,15 +66,16 @@ def single_figures(
                 "problems": problem_words(looks.problems),
                 "shed_mw": looks.shed_mw,
                 "intact": np.diff(looks.states.start) == 0,
+                "fails": (looks.shed_mw != 0) | (looks.problems & UNCURED > 0),
             }
         )
         for condition, listed in zip(conditions, singles, strict=True)
         for looks in listed
     ]
     table = pd.concat(parts, ignore_index=True)
-    intact, fails, troubled = table.pop("intact"), table["shed_mw"] != 0, table["problems"] != ""
+    intact, fails, troubled = table.pop("intact"), table.pop("fails"), table["problems"] != ""
     proposed, sheds = table["alike"][~intact].sum(), table["shed_mw"] > 0
-    grades = {"G1": sheds & intact, "G2": sheds, "G5": troubled & ~fails}
+    grades = {"G1": sheds & intact, "G2": sheds, "G5": troubled & (not fails.any())}
     summary = {
         "n1_adherence": 1 - table["alike"][fails & ~intact].sum() / proposed if proposed else None,
         "qualitative_grade": next((grade for grade, rows in grades.items() if rows.any()), None),

@@ -15,7 +15,7 @@ from reconfig.bulk.composite.ranking import Entries
 from reconfig.bulk.composite.watch import Masses, Watch
 from reconfig.bulk.events import States
 from reconfig.bulk.load import Load
-from reconfig.bulk.state import DEFICIT, ISLANDING, OVERLOAD, PROBLEMS, VOLTAGE
+from reconfig.bulk.state import DEFICIT, ISLANDING, OVERLOAD, PROBLEMS, UNCURED, VOLTAGE
 from reconfig.bulk.verdicts import Verdicts
 from reconfig.core.arrays import Bools, Floats, Ints
 
@@ -137,6 +137,7 @@ class Counter:
             block.ways[verdicts.unsolved],
         )
         uncounted_mw = np.nan_to_num(verdicts.total_mw[rows]) - shed_mw[:, 0]
+        left = failing[:, 1] | verdicts.unsolved[rows] | (problems & UNCURED > 0)
         pairs = ((frequency, weight), (frequency, controls[0, rows]), (failing, controls[2, rows]))
         sums = {
             "counts": np.array(
@@ -146,6 +147,8 @@ class Counter:
             "products": np.einsum("is,js->ij", controls, controls),
             "pairs": np.array([np.einsum("sc,s->c", values, weight * other) for values, other in pairs]),
             "lolp:trouble": _dense(kinds, weight, controls[0, rows]),
+            "lolp:left": _dense(left[:, None], weight, controls[0, rows]),
+            "uncured": _dense((problems & UNCURED > 0)[:, None], weight),
             "frequency_per_yr:trouble": _dense(frequency[:, :1], weight, controls[2, rows]),
             "unsolved": _dense(verdicts.unsolved[:, None], block.weight),
             "uncounted": _dense(np.where(uncounted_mw > 1e-6, uncounted_mw, 0)[:, None], weight),

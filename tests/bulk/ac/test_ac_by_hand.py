@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reconfig
-from reconfig.bulk.state import DEFICIT, ISLANDING, NO_FLOW, OVERLOAD, VOLTAGE
+from reconfig.bulk.state import DEFICIT, ISLANDING, NO_FLOW, OVERLOAD, UNCURED, VOLTAGE
 from tests.support.ac_states import check_after, judge_of, state_of
 
 BAND = {"vmin_pu": 0.95, "vmax_pu": 1.05}
@@ -108,13 +108,21 @@ def test_shunts_move_within_their_range_and_region(rules, b_pu):
     assert verdict.shed_mw.sum() == pytest.approx(90 - most_mw(gain, x_pu=0.5 * gain), abs=1e-3)
 
 
-def test_overvoltage_is_unsolved_until_a_line_may_be_opened():
+def test_overvoltage_is_uncured_until_a_line_may_be_opened():
     grid = radial({"p_mw": 5}, line={"b_pu": 0.1}, more_lines=[{"b_pu": 0.8}])
     stuck = verdict_of(grid, redispatch=False)
-    assert (stuck.problems, stuck.shed_mw, stuck.after) == (VOLTAGE, None, None)
+    assert (stuck.problems, stuck.shed_mw.any()) == (VOLTAGE | UNCURED, False)
+    assert stuck.after.vm_pu == pytest.approx([1, 1 / (1 - 0.25 * 0.45)], abs=1e-3)
     cured = verdict_of(grid, redispatch=False, switching=True)
-    assert not cured.shed_mw.any()
+    assert (cured.problems, cured.shed_mw.any()) == (VOLTAGE, False)
     assert cured.after.branch_mw == pytest.approx([5, 0], abs=1e-4)
+
+
+def test_beside_uncured_overvoltage_load_is_shed_for_the_other_limits():
+    """The 20 MW that are lacking go, though that lifts the voltage further."""
+    verdict = verdict_of(radial({"p_mw": 50}, {"b_pu": 0.6}, {"pmax_mw": 30}), redispatch=False)
+    assert verdict.problems == VOLTAGE | DEFICIT | UNCURED
+    assert verdict.shed_mw.sum() == pytest.approx(20, abs=1e-2)
 
 
 def test_limits_outside_the_monitored_region_do_not_count():

@@ -228,7 +228,25 @@ def test_a_state_with_no_solution_is_no_success():
         "unsolved_probability": U1,
         "lolp_upper": U1,
         "states_unsolved": 1,
+        "efficacy_pct": 0,
         "n1_adherence": 0,
     }
     assert {key: result.summary[key] for key in expected} == pytest.approx(expected)
     assert "No solver finished 1 of the states" in " ".join(result.warnings)
+
+
+def test_uncured_overvoltage_sheds_nothing_and_is_no_cure():
+    """Shedding 165 MW would bring L21's outage within the band, by making the flows longer."""
+    options = {"flow": "ac", "load": "peak", "load_factor": 0.55, "redispatch": False}
+    result = rc.composite("rts79", fail="L21", order=1, jobs=1, **options)
+    expected = {
+        "lolp": 0,
+        "states_unsolved": 0,
+        "uncured_probability": 1,
+        "efficacy_pct": 0,
+        "n1_adherence": 0,
+    }
+    assert {key: result.summary[key] for key in expected} == pytest.approx(expected)
+    assert result.summary["qualitative_grade"] is None
+    assert part(result, "problem", "problem_probability")["uncured overvoltage"] == pytest.approx(1)
+    assert "overvoltage is left" in " ".join(result.warnings)
