@@ -16,7 +16,10 @@ def flow_tables(
 ) -> dict[str, pd.DataFrame]:
     """Means and quantiles are those of the states that have a flow; `uncovered` is the chance of the rest."""
     scales, count = [chance / (samples or 1) for chance in chances], len(watch.table)
-    masses = Masses.joined([one.masses for one in tallies if one.masses], scales)
+    possible = [
+        (one.masses, scale) for one, scale in zip(tallies, scales, strict=True) if one.masses and scale
+    ]
+    masses = Masses.joined([one for one, _ in possible], [scale for _, scale in possible])
     sums = np.array([one.sums["watch"] / (samples or 1) for one in tallies])  # [scenario, sum, series]
     mass, moment, square, below, above = np.einsum("s,sij->ij", chances, sums)
     with np.errstate(all="ignore"):

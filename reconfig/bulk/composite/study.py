@@ -45,6 +45,8 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     def counter_of(may_fail: Callable[[Component], bool], watch: tuple[str, ...] = ()) -> Counter:
         conditions = setting.conditions(may_fail, request.exclude_radial, pooled=not (moves and any(moves)))
         watches = [Watch(one.system, watch, request.flow) for one in conditions if watch]
+        for other in watches[1:]:
+            watches[0].join(other)
         return Counter(
             Bench(conditions, request.flow),
             load,

@@ -77,6 +77,12 @@ class Watch:
             rows = [at for at, one in enumerate(listed) if one.field == field]
             self._maps.append((field, rows, csr_array(np.array([listed[at].weights for at in rows]))))
 
+    def join(self, other: Watch) -> None:
+        """With that of another scenario. Their masses are added up step by step, so they need the same."""
+        self.steps = other.steps = np.maximum(self.steps, other.steps, out=self.steps)
+        for side, tighter in (("lower_limit", np.maximum), ("upper_limit", np.minimum)):
+            self.table[side] = tighter(self.table[side], other.table[side])
+
     def _values(self, points: Points) -> Floats:
         values = np.zeros((len(self.steps), len(points.vm_pu)))
         for field, rows, weights in self._maps:

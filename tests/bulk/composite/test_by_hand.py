@@ -250,3 +250,21 @@ def test_uncured_overvoltage_sheds_nothing_and_is_no_cure():
     assert result.summary["qualitative_grade"] is None
     assert part(result, "problem", "problem_probability")["uncured overvoltage"] == pytest.approx(1)
     assert "overvoltage is left" in " ".join(result.warnings)
+
+
+def test_watched_flows_of_scenarios_with_other_ratings():
+    """Each flow is half of its own rating."""
+    grid = two_lines(
+        10,
+        branches=[line("AB", 20)],
+        scenarios=[
+            {"id": "day", "probability": 0.4},
+            {"id": "night", "probability": 0.6, "load_factor": 3},
+            {"id": "never", "probability": 0, "load_factor": 0.1},
+        ],
+        changes=[{"scenario": "night", "table": "branches", "id": "AB", "column": "rating_mva", "value": 60}],
+    )
+    tables = rc.composite(grid, order=0, watch="AB").tables
+    assert tables["flow_masses"]["value"].tolist() == pytest.approx([10, 30])
+    columns = ["before_min", "before_p5", "before_p50", "before_probability_above", "upper_limit"]
+    assert tables["flows"].loc[0, columns].tolist() == pytest.approx([10, 10, 30, 0, 20])
