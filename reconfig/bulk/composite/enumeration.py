@@ -13,10 +13,10 @@ from reconfig.bulk.composite.run import Run
 from reconfig.bulk.composite.singles import Looks
 from reconfig.bulk.composite.tally import Block, Counter, Moves, Tally
 from reconfig.bulk.conditions import Condition
-from reconfig.bulk.events import LOAD, States, spans
+from reconfig.bulk.events import GENERATION, LOAD, UNIT_LIMIT, States, spans
 from reconfig.bulk.odds import Odds
 from reconfig.core import progress
-from reconfig.core.arrays import Ints
+from reconfig.core.arrays import Bools, Ints
 from reconfig.core.errors import InputError
 from reconfig.core.execution import Workers
 from reconfig.grid.circuit import filled
@@ -54,10 +54,16 @@ def layers(odds: Odds, order: int, floor: float, most: int) -> list[Ints]:
     return found
 
 
-def _eases_with_load(condition: Condition, flow: str) -> bool:
-    """Whether a state with no problem has none at any lighter load."""
+def _eases_with_load(condition: Condition, flow: str, states: States) -> Bools:
+    """Whether each, if it has no problem at a level of 1 or less, has none at any lighter load.
+
+    Its flows must be in proportion to the load, which they are not while a schedule is cut to a capacity.
+    """
+    intact, effects = condition.base.intact, condition.base.effects
     shifts = filled(condition.system.tables["branches"], "shift_deg").any()
-    return flow == "dc" and not shifts and LOAD not in condition.base.effects.kind
+    bends = np.append(0, np.cumsum(np.isin(effects.kind, (LOAD, GENERATION, UNIT_LIMIT))))
+    cut = (intact.unit_on & (intact.schedule_mw > intact.capacity_mw)).any()
+    return (states.total(np.diff(bends[effects.start])) == 0) & (flow == "dc" and not shifts and not cut)
 
 
 class _Lister:
@@ -71,7 +77,7 @@ class _Lister:
         counter, load, condition = self._counter, self._counter.load, self._counter.bench.conditions[at]
         listed = States.of_rows(events, 1.0)
         chance, ways = condition.odds.chance(listed), condition.odds.ways(listed)
-        may_drop = _eases_with_load(condition, counter.bench.flow) and not counter.watches
+        may_drop = _eases_with_load(condition, counter.bench.flow, listed) & (not counter.watches)
         total, looks, active, first = Tally(), None, np.arange(len(events)), 0
         while first < len(load.level) and len(active):
             levels = np.arange(
@@ -94,10 +100,9 @@ class _Lister:
             )
             if not first and events.shape[1] < 2:
                 looks = Looks.of(condition, states, verdicts)
-            active, first = (
-                active[verdicts.problems[-len(active) :] > 0] if may_drop else active,
-                first + len(levels),
-            )
+            if load.level[levels[-1]] <= 1:  # above that, the schedule does not follow the load
+                active = active[(verdicts.problems[-len(active) :] > 0) | ~may_drop[active]]
+            first += len(levels)
         total.sums["counts"][0] = ways.sum() * len(load.level)
         return total, looks
 

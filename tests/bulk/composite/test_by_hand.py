@@ -268,3 +268,21 @@ def test_watched_flows_of_scenarios_with_other_ratings():
     assert tables["flow_masses"]["value"].tolist() == pytest.approx([10, 30])
     columns = ["before_min", "before_p5", "before_p50", "before_probability_above", "upper_limit"]
     assert tables["flows"].loc[0, columns].tolist() == pytest.approx([10, 10, 30, 0, 20])
+
+
+def test_a_problem_that_only_a_lighter_load_has_is_listed():
+    """B exports what it does not use."""
+
+    def problem_probability(factors, **tables):
+        grid = two_lines(
+            buses=[bus("A", 100), bus("B", 100)],
+            branches=[line("AB", 30)],
+            generators=[unit("G", "A", 200), unit("H", "B", 200, p_mw=200)],
+            load_curve=[{"factor": one} for one in factors],
+            **tables,
+        )
+        return exact(grid).summary["problem_probability"]
+
+    assert problem_probability([2, 1]) == pytest.approx(0.5)
+    states = [{"generator": "H", "state": mw, "available_mw": mw, "probability": 0.5} for mw in (200, 100)]
+    assert problem_probability([1, 0.5], unit_states=states) == pytest.approx(0.75)
