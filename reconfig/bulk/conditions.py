@@ -80,8 +80,10 @@ class Condition:
 
     def failure_of(self, name: str) -> int:
         """The event of a forced outage, with its linked changes if it has outage data."""
-        if name in self.odds.names:  # the last, since a branch comes before a unit of the same name
-            return len(self.odds.names) - 1 - self.odds.names[::-1].index(name)
+        is_branch = name in self.system.circuit.branches  # which comes before a unit of the same name
+        for event, (kind, own) in enumerate(self.odds.labels):
+            if own == name and not (is_branch and kind == "generator"):
+                return event
         return self.openings[name]
 
 

@@ -62,7 +62,9 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     runs: list[Run] = []
     counter = counter_of(picker(request.fail), request.watch)
     bench, conditions, top = counter.bench, counter.bench.conditions, float(load.level[0])
-    named = named_tables(bench, request.outage, top) if request.outage else {}
+    named = {}
+    if request.outage:  # with their linked changes, whatever may fail in the study
+        named = named_tables((counter_of(picker(())) if request.fail else counter).bench, request.outage, top)
     run = run_of(counter)
     classes: dict[str, dict[str, Any]] = {}
     for group in dict.fromkeys(

@@ -286,3 +286,15 @@ def test_a_problem_that_only_a_lighter_load_has_is_listed():
     assert problem_probability([2, 1]) == pytest.approx(0.5)
     states = [{"generator": "H", "state": mw, "available_mw": mw, "probability": 0.5} for mw in (200, 100)]
     assert problem_probability([1, 0.5], unit_states=states) == pytest.approx(0.75)
+
+
+def test_a_named_outage_does_not_depend_on_what_may_fail():
+    grid = two_lines(
+        branches=[line("AB1", 60, 2), line("AB2", 60)],
+        generators=[unit("AB2", "A", 200, 1)],
+        common_mode=[{"id": "tower", "elements": "AB1+AB2", "failure_rate_per_yr": 1, "repair_time_h": 9}],
+        linked_changes=[{"outage": "AB1", "action": "load_mw", "target": "B", "value": -30}],
+    )
+    for fail in (None, "generators"):
+        table = rc.composite(grid, order=0, fail=fail, outage=["AB1", "AB2", "tower"]).tables["outages"]
+        assert table["shed_mw"].tolist() == pytest.approx([10, 40, 100])
