@@ -11,6 +11,8 @@ import pandas as pd
 from reconfig.bulk.composite.estimates import Estimates, ratio
 from reconfig.bulk.composite.run import Run
 from reconfig.bulk.composite.tally import CAUSES, COUNTS, MODES, Counter
+from reconfig.bulk.conditions import Condition
+from reconfig.bulk.events import LOAD
 from reconfig.bulk.severity import severity_grade, severity_min
 from reconfig.bulk.state import PROBLEMS
 from reconfig.core.arrays import Floats
@@ -74,7 +76,7 @@ class Figures:
             1 - np.dot(self._chances, self._run.coverage) if self._run.coverage else 0
         )
         counts = np.sum([one.sums["counts"] for one in self._run.tallies], axis=0).astype(int)
-        load_mw = max(np.maximum(one.base.intact.load_mw, 0)[one.counted].sum() for one in self._conditions)
+        load_mw = max(map(_most_load_mw, self._conditions))
         unseen = bool(samples) and not counts[2]
         unknown = max(unknown, 0) + (3 / samples if samples and unseen and not self._run.pilot_states else 0)
         bounded = not samples or (unknown > 0 and not (unseen and self._run.pilot_states))
@@ -173,6 +175,14 @@ class Figures:
         return pd.DataFrame(
             names | self._twins("lolp", lolp) | self._twins("eens_mwh", epns_mw, self._period_h)
         )
+
+
+def _most_load_mw(condition: Condition) -> float:
+    """At level 1, with all that linked changes can add."""
+    load_mw, effects = condition.base.intact.load_mw, condition.base.effects
+    adds = (effects.kind == LOAD) & (effects.value > 0)
+    added_mw = np.bincount(effects.target[adds], effects.value[adds], len(load_mw))
+    return float(np.maximum(load_mw + added_mw, 0)[condition.counted].sum())
 
 
 def bus_table(indices: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

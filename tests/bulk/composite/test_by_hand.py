@@ -298,3 +298,9 @@ def test_a_named_outage_does_not_depend_on_what_may_fail():
     for fail in (None, "generators"):
         table = rc.composite(grid, order=0, fail=fail, outage=["AB1", "AB2", "tower"]).tables["outages"]
         assert table["shed_mw"].tolist() == pytest.approx([10, 40, 100])
+
+
+def test_the_upper_bound_allows_for_linked_load():
+    link = {"outage": "AB", "action": "load_mw", "target": "B", "value": 30}
+    grid = two_lines(branches=[line("AB", rate=2)], linked_changes=[link])
+    assert rc.composite(grid, order=0).summary["eens_upper_mwh"] == pytest.approx(8760 * 130 * U1)
