@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from reconfig.bulk.composite.estimates import LEAST_FAILURES
@@ -23,6 +24,7 @@ def warnings(
     if not request.fail and len(kinds) < 2:
         what = "Nothing" if not kinds else "No branch" if True in kinds else "No generator"
         notes.append(f"{what} has outage data, and so none fails. Give some with data, or use typical_rates.")
+    notes += _of_case(counter, request)
     intact = singles[singles["outage"] == "nothing"]
     for row in intact.head(3).itertuples():
         where = f" in scenario {row.scenario}" * (len(conditions) > 1)
@@ -62,6 +64,28 @@ def warnings(
         needs = f"rates for {some(bare)}" if bare else "the table scenario_transitions"
         notes.append(f"Frequencies and durations are left out. They need {needs}.")
     return notes + (_of_sampling(request, run, summary) if run.samples else _of_listing(summary))
+
+
+def _of_case(counter: Counter, request: Request) -> Iterator[str]:
+    conditions, period_h = counter.bench.conditions, counter.load.period_h
+    if not 8736 <= period_h <= 8784:
+        yield (
+            f"The load curve has {period_h:,.0f} hours. Figures given for a year are for those hours, "
+            "severity and its grade among them."
+        )
+    if abs((total := sum(one.probability for one in conditions)) - 1) > 1e-6:
+        yield f"The scenarios' probabilities add up to {total:.6g}. The indices are not rescaled."
+    prices, buses = np.mean(counter.prices, axis=0), conditions[0].system.circuit.buses
+    if np.isnan(prices).any() and (prices > 0).any():
+        unpriced = some(list(buses[np.isnan(prices)]))
+        yield f"There is no interruption cost, since bus {unpriced} has no cost_per_mwh."
+    links = conditions[0].system.tables["linked_changes"]
+    harms = (links["action"] == "open") | ((links["action"] == "load_mw") & (links["value"] > 0))
+    if request.order is None and counter.has_frequency and len(late := links[harms & (links["delay_h"] > 0)]):
+        yield (
+            f"If the delayed change linked to {some(list(late['outage'].unique()))} starts a shedding, "
+            "sampled frequencies miss it. Give order to count it."
+        )
 
 
 def _of_listing(summary: Mapping[str, Any]) -> list[str]:

@@ -31,6 +31,8 @@ class Figures:
 
     def _twins(self, name: str, figure: Floats, scale: Any = 1.0) -> dict[str, Any]:
         """`figure` is a mean and its variance."""
+        if name in ("lolf", "problem_frequency"):  # their terms have both signs, so noise can pass zero
+            figure = np.maximum(figure, 0)
         error = {f"{name}_se": scale * np.sqrt(figure[1])} if self._run.samples else {}
         return {name: scale * figure[0]} | error
 

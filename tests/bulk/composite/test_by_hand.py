@@ -304,3 +304,20 @@ def test_the_upper_bound_allows_for_linked_load():
     link = {"outage": "AB", "action": "load_mw", "target": "B", "value": 30}
     grid = two_lines(branches=[line("AB", rate=2)], linked_changes=[link])
     assert rc.composite(grid, order=0).summary["eens_upper_mwh"] == pytest.approx(8760 * 130 * U1)
+
+
+def test_what_makes_a_figure_mislead_is_warned_of():
+    grid = two_lines(
+        buses=[bus("A", 5), bus("B", 50, cost_per_mwh=900)],
+        load_curve=[{"factor": 1}] * 24,
+        scenarios=[{"id": "some", "probability": 0.5}],
+        linked_changes=[{"outage": "AB1", "action": "open", "target": "AB2", "delay_h": 1}],
+    )
+    text = " ".join(rc.composite(grid, samples=100).warnings)
+    for words in ("has 24 hours", "add up to 0.5", "bus A has no cost_per_mwh", "linked to AB1"):
+        assert words in text
+
+
+def test_a_sampled_frequency_is_not_negative():
+    summary = rc.composite(two_lines(300), samples=10).summary
+    assert (summary["lolf"], summary["problem_frequency"]) == (0, 0)
