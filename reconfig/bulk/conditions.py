@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reconfig.bulk.chances import with_chances
 from reconfig.bulk.components import Catalog, Component
 from reconfig.bulk.events import Base, Effects
 from reconfig.bulk.odds import Odds
@@ -18,9 +19,7 @@ from reconfig.bulk.state import Rules, State, System
 from reconfig.bulk.units import UnitModel, unit_models
 from reconfig.core.arrays import Bools
 from reconfig.core.case import TableCase
-from reconfig.core.cells import keyword
 from reconfig.core.errors import InputError, suggest
-from reconfig.core.markov import is_irreducible, stationary
 from reconfig.grid.circuit import filled, in_service
 from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
 
@@ -113,7 +112,7 @@ def require_areas(case: TableCase, rules: Rules) -> None:
 
 def list_scenarios(case: TableCase, asked: Sequence[str]) -> tuple[list[Scenario], list[str]]:
     """Also returns warnings."""
-    table, notes = _with_chances(case._tables["scenarios"], case._tables["scenario_transitions"])
+    table, notes = with_chances(case._tables["scenarios"], case._tables["scenario_transitions"])
     classes = scenario_classes(table, asked)
     if (count := math.prod(map(len, classes))) > MOST_SCENARIOS:
         raise InputError(
@@ -148,31 +147,6 @@ def _scenario(case: TableCase, rows: Sequence[Mapping[str, Any]]) -> Scenario:
 def rescheduled(scenario: Scenario, schedule_mw: Any) -> Scenario:
     units = scenario.tables["generators"].assign(p_mw=schedule_mw)
     return replace(scenario, tables={**scenario.tables, "generators": units})
-
-
-def _with_chances(table: pd.DataFrame, moves: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The rates of a class fix its probabilities, where none is given."""
-    table, notes = table.copy(), []
-    for name, rows in table.groupby(table["class"].map(keyword)):
-        own, index = moves[moves["from_scenario"].isin(rows["id"])], pd.Index(rows["id"])
-        rates = np.zeros((len(index), len(index)))
-        rates[index.get_indexer(own["from_scenario"]), index.get_indexer(own["to_scenario"])] = own[
-            "rate_per_yr"
-        ]
-        if not len(own):
-            continue
-        if not is_irreducible(rates):
-            raise InputError(
-                f'In scenario_transitions, not every scenario of class "{name}" can be reached from every '
-                "other. Add the missing rate."
-            )
-        if rows["probability"].isna().all():
-            table.loc[rows.index, "probability"] = stationary(rates)
-        elif (abs(stationary(rates) - rows["probability"]) > 0.01).any():
-            notes.append(
-                f'The rates between the scenarios of class "{name}" do not lead to their probabilities.'
-            )
-    return table, notes
 
 
 def transitions(case: TableCase, scenarios: Sequence[Scenario]) -> list[list[tuple[int, float]]] | None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from reconfig.bulk.chances import with_chances
 from reconfig.bulk.generation.demand import Demand
 from reconfig.bulk.generation.fleet import Fleet
 from reconfig.bulk.generation.request import Request
@@ -89,10 +90,12 @@ def conditions_of(
 
 
 def _scenarios(case: TableCase, asked: Sequence[str]) -> Iterator[_Scenario]:
-    classes = scenario_classes(case._tables["scenarios"], asked)
+    table, _ = with_chances(case._tables["scenarios"], case._tables["scenario_transitions"])
+    classes = scenario_classes(table, asked)
     if (count := math.prod(map(len, classes))) > _MOST_SCENARIOS:
         raise InputError(f"The scenarios combine in {count:,} ways. Keep them to {_MOST_SCENARIOS:,}.")
-    elements = {*case._tables["branches"]["id"], *case._tables["generators"]["id"]}
+    lines = set(case._tables["branches"]["id"])  # a name that a unit has too is the branch's
+    elements = {*lines, *case._tables["generators"]["id"]}
     for rows in itertools.product(*classes):
         names = tuple(row["id"] for row in rows)
         yield _Scenario(
@@ -100,7 +103,7 @@ def _scenarios(case: TableCase, asked: Sequence[str]) -> Iterator[_Scenario]:
             math.prod(row["probability"] for row in rows),
             changed_tables(case, names),
             math.prod(row["load_factor"] for row in rows),
-            frozenset(name for row in rows for name in split_names(row["outages"], elements)),
+            frozenset(name for row in rows for name in split_names(row["outages"], elements)) - lines,
         )
 
 

@@ -321,3 +321,18 @@ def test_what_makes_a_figure_mislead_is_warned_of():
 def test_a_sampled_frequency_is_not_negative():
     summary = rc.composite(two_lines(300), samples=10).summary
     assert (summary["lolf"], summary["problem_frequency"]) == (0, 0)
+
+
+def test_adequacy_reads_the_scenarios_as_composite_does():
+    moves = [("low", "high", 10), ("high", "low", 90)]
+    grid = two_lines(
+        branches=[line("AB1"), line("AB2")],
+        generators=[unit("G", "A", 100, 5), unit("AB2", "A", 50, 5)],
+        scenarios=[{"id": "high", "outages": "AB2"}, {"id": "low", "load_factor": 0.4}],
+        scenario_transitions=[{"from_scenario": a, "to_scenario": b, "rate_per_yr": n} for a, b, n in moves],
+    )
+    out = down(5, 50)
+    epns_mw = 0.1 * (50 * out * (1 - out) + 100 * out**2) + 0.9 * 40 * out**2
+    assert [one.summary["epns_mw"] for one in (exact(grid), rc.adequacy(grid))] == pytest.approx(
+        [epns_mw] * 2
+    )
