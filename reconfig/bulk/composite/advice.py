@@ -12,6 +12,7 @@ from reconfig.bulk.composite.estimates import LEAST_FAILURES
 from reconfig.bulk.composite.request import Request
 from reconfig.bulk.composite.run import Run
 from reconfig.bulk.composite.sampling import USUAL_PRECISION
+from reconfig.bulk.composite.singles import least_variance
 from reconfig.bulk.composite.tally import Counter
 from reconfig.core.errors import some
 
@@ -63,7 +64,24 @@ def warnings(
         )
         needs = f"rates for {some(bare)}" if bare else "the table scenario_transitions"
         notes.append(f"Frequencies and durations are left out. They need {needs}.")
-    return notes + (_of_sampling(request, run, summary) if run.samples else _of_listing(summary))
+    if not run.samples:
+        return notes + _of_listing(summary)
+    return [*notes, *_of_sampling(request, run, summary), *_of_rare_outages(counter, request, run, summary)]
+
+
+def _of_rare_outages(
+    counter: Counter, request: Request, run: Run, summary: Mapping[str, Any]
+) -> Iterator[str]:
+    """A sample cannot know what it missed, but the single outages are judged whether drawn or not."""
+    if request.importance or not (run.samples and run.singles and summary["states_with_shedding"]):
+        return
+    if not any(looks[0].shed_mw[0] > 0 for looks in run.singles):  # or their shedding is not their own
+        variance = least_variance(counter.bench.conditions, run.singles, counter.load) / run.samples
+        if (error_mwh := np.sqrt(variance) * counter.load.period_h) > 2 * summary["eens_mwh_se"]:
+            yield (
+                "The sample missed rare outages that shed much (see single_outages), so EENS is likely too "
+                f"low, and its standard error is nearer {error_mwh:.3g} MWh. Use importance, or more samples."
+            )
 
 
 def _of_case(counter: Counter, request: Request) -> Iterator[str]:

@@ -13,7 +13,8 @@ import pandas as pd
 from reconfig.bulk.bench import Bench
 from reconfig.bulk.conditions import Condition
 from reconfig.bulk.events import States
-from reconfig.bulk.state import UNCURED, problem_words
+from reconfig.bulk.load import Load
+from reconfig.bulk.state import ISLANDING, UNCURED, problem_words
 from reconfig.bulk.verdicts import Verdicts
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.execution import Workers
@@ -83,6 +84,23 @@ def single_figures(
     return summary, table[troubled].sort_values(
         "shed_mw", ascending=False, kind="stable", na_position="first", ignore_index=True
     )
+
+
+def least_variance(conditions: Sequence[Condition], singles: Sequence[Sequence[Looks]], load: Load) -> float:
+    """What the single outages of the network add to the variance of one sample's MW, drawn or not.
+
+    Under a varying load only islanding counts, whose shedding is about in proportion to the load.
+    """
+    variance, varies = 0.0, len(load.level) > 1
+    scale = load.probability @ (load.level / (load.level[0] or 1)) ** 2
+    for condition, listed in zip(conditions, singles, strict=True):
+        for states, problems, shed_mw in listed:
+            counts = (states.total(1.0 - condition.odds.is_unit) > 0) & (
+                (problems & ISLANDING > 0) | (not varies)
+            )
+            chance = condition.odds.chance(states) * counts
+            variance += condition.probability**2 * (chance * (1 - chance) * np.nan_to_num(shed_mw) ** 2).sum()
+    return float(scale * variance)
 
 
 def named_tables(bench: Bench, outages: Sequence[str], level: float) -> dict[str, pd.DataFrame]:

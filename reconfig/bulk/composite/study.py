@@ -73,7 +73,8 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
         if runs[-1].stopped_by != "interrupted":
             alone = counter_of(_of_class(group, picker(request.fail)))
             classes[group] = Figures(alone, run_of(alone), setting.peaks_mw).system_row()
-    grades, singles = single_figures(conditions, run.singles or judge_singles(bench, top, workers))
+    run.singles = run.singles or judge_singles(bench, top, workers)
+    grades, singles = single_figures(conditions, run.singles)
     figures = Figures(counter, run, setting.peaks_mw)
     summary, indices = figures.summary() | grades, figures.indices(classes)
     tables = named | {

@@ -336,3 +336,13 @@ def test_adequacy_reads_the_scenarios_as_composite_does():
     assert [one.summary["epns_mw"] for one in (exact(grid), rc.adequacy(grid))] == pytest.approx(
         [epns_mw] * 2
     )
+
+
+def test_a_sample_that_missed_a_grave_outage_says_so():
+    grid = two_lines(
+        branches=[line("AB", rate=0.01)], generators=[unit("G", "A", 99.9), unit("H", "A", 1, 10)]
+    )
+    sampled, true_mwh = rc.composite(grid), exact(grid).summary["eens_mwh"]
+    assert true_mwh - sampled.summary["eens_mwh"] > 10 * sampled.summary["eens_mwh_se"]
+    assert "missed rare outages" in " ".join(sampled.warnings)
+    assert "missed" not in " ".join(rc.composite(two_lines(), samples=20_000).warnings)
