@@ -54,7 +54,8 @@ def contingency_table(
         parts.append(pd.DataFrame(columns))
     table = pd.concat([part for part in parts if len(part)] or parts[:1])
     table = table.sort_values("eens_mwh", ascending=False, kind="stable", ignore_index=True).head(keep)
-    return table.assign(share_pct=100 * table["eens_mwh"] / (eens_mwh or np.nan))
+    total_mwh = max(eens_mwh, table["eens_mwh"].sum())  # a sampled total can fall short of its exact parts
+    return table.assign(share_pct=100 * table["eens_mwh"] / (total_mwh or np.nan))
 
 
 def _given(counter: Counter, at: int, entries: Entries, workers: Workers) -> Floats:

@@ -346,3 +346,10 @@ def test_a_sample_that_missed_a_grave_outage_says_so():
     assert true_mwh - sampled.summary["eens_mwh"] > 10 * sampled.summary["eens_mwh_se"]
     assert "missed rare outages" in " ".join(sampled.warnings)
     assert "missed" not in " ".join(rc.composite(two_lines(), samples=20_000).warnings)
+
+
+def test_the_shares_of_contingencies_do_not_pass_the_whole():
+    result = rc.composite(two_lines(), samples=2000, seed=8)
+    table = result.tables["contingencies"]
+    assert table["eens_mwh"].sum() > result.summary["eens_mwh"]
+    assert table["share_pct"].sum() == pytest.approx(100)
