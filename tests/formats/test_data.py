@@ -216,3 +216,17 @@ def test_any_table_gives_a_case_or_an_input_error(grid, name, header, rows, typi
     except reconfig.InputError as error:
         found = error
     assert isinstance(found, reconfig.Grid) or all(issue.file for issue in found.issues)
+
+
+def test_one_kv_at_every_bus_stands_for_none():
+    def rate_per_yr(kv):
+        grid = reconfig.Grid(
+            buses=[
+                {"id": at, "type": kind, "p_mw": 1, "kv": kv} for at, kind in (("A", "slack"), ("B", "pq"))
+            ],
+            branches=[{"id": "AB", "from_bus": "A", "to_bus": "B", "x_pu": 0.1}],
+            generators=[{"id": "G", "bus": "A", "pmax_mw": 5}],
+        )
+        return reconfig.load(grid, typical_rates=True).branches["failure_rate_per_yr"].tolist()[0]
+
+    assert rate_per_yr(1) == rate_per_yr(None) > 1

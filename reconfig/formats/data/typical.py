@@ -93,6 +93,8 @@ def _fill(table: dict[str, Any], where: Bools, rate_per_yr: Floats, repair_time_
 
 def _kv(draft: Draft[Any], needed: Bools) -> Floats:
     kv = draft.branch_kv()
+    if (kv == 1).all():  # a file's way to give none; taken at its word, no line would have any length
+        kv = np.full(len(kv), np.nan)
     if (needed & np.isnan(kv)).any():
         draft.warnings.append(
             f"Where the buses have no kv, typical figures are for {_UNKNOWN_KV:g} kV. Give it with --data."
