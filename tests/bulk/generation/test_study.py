@@ -135,7 +135,7 @@ def test_extreme_systems_are_printed_and_drawn(units, options, lolp, words):
 
 def test_the_command_has_the_options_of_the_function():
     command = {option.name for option in typer.main.get_command(app).commands["adequacy"].params}
-    own = {"as_json", "out", "seed", "jobs", "scheduler"}
+    own = {"as_json", "out", "seed", "jobs", "scheduler", "samples", "flow"}
     assert command - own == set(inspect.signature(reconfig.adequacy).parameters)
 
 
