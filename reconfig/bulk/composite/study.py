@@ -45,6 +45,8 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     def counter_of(may_fail: Callable[[Component], bool], watch: tuple[str, ...] = ()) -> Counter:
         conditions = setting.conditions(may_fail, request.exclude_radial, pooled=not (moves and any(moves)))
         watches = [Watch(one.system, watch, request.flow) for one in conditions if watch]
+        for other in watches[1:]:
+            watches[0].join(other)
         return Counter(
             Bench(conditions, request.flow),
             load,
@@ -60,7 +62,9 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     runs: list[Run] = []
     counter = counter_of(picker(request.fail), request.watch)
     bench, conditions, top = counter.bench, counter.bench.conditions, float(load.level[0])
-    named = named_tables(bench, request.outage, top) if request.outage else {}
+    named = {}
+    if request.outage:  # with their linked changes, whatever may fail in the study
+        named = named_tables((counter_of(picker(())) if request.fail else counter).bench, request.outage, top)
     run = run_of(counter)
     classes: dict[str, dict[str, Any]] = {}
     for group in dict.fromkeys(
@@ -69,7 +73,8 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
         if runs[-1].stopped_by != "interrupted":
             alone = counter_of(_of_class(group, picker(request.fail)))
             classes[group] = Figures(alone, run_of(alone), setting.peaks_mw).system_row()
-    grades, singles = single_figures(conditions, run.singles or judge_singles(bench, top, workers))
+    run.singles = run.singles or judge_singles(bench, top, workers)
+    grades, singles = single_figures(conditions, run.singles)
     figures = Figures(counter, run, setting.peaks_mw)
     summary, indices = figures.summary() | grades, figures.indices(classes)
     tables = named | {
