@@ -105,6 +105,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "monitor": "Limits and shedding count only in these areas: {}.",
     "control": "Corrections are made only in these areas: {}.",
     "exclude_radial": {True: "Radially fed loads are left out."},
+    "requests": {True: "The requests are the case's own."},
     "already_out": "These are out in the reference too: {}.",
     "radial": {False: "Branches whose loss splits the reference network are no second contingencies."},
     "exclude": "These are no second contingencies: {}.",

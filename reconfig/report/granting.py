@@ -14,7 +14,7 @@ from reconfig.report.shortfall import megawatts
 
 _MOST_ROWS = 40
 _REASONS = {
-    ("f", "deny"): "sheds load by itself",
+    ("f", "deny"): "breaks limits by itself",
     ("g1", "deny"): "adds too much",
     ("g2", "grant"): "adds little",
     ("g3.1", "grant"): "emergency limits absorb it",
@@ -71,6 +71,8 @@ def decision_listing(outcome: Outcome) -> Listing:
     table = table.assign(level=level_names(table))
     plain = (table["rule"] == "g2") & (table["deterministic"] != "deny") & (len(table) > 12)
     listed = table[~plain].sort_values(["urgent", "delta_severity_min"], ascending=False, kind="stable")
+    repeats = listed.duplicated("id")
+    listed = listed[~repeats]
     rows = [
         [
             row["id"] + f" ({row['level']})" * bool(row["level"]),
@@ -85,7 +87,8 @@ def decision_listing(outcome: Outcome) -> Listing:
     notes = [f"The table outages has {len(listed) - _MOST_ROWS:,} more such rows."] * (
         len(listed) > _MOST_ROWS
     )
-    notes += [f"The other {plain.sum():,} add little, and are granted."] * bool(plain.any())
+    notes += ["Each is shown at the level where it adds most."] * bool(repeats.any())
+    notes += [f"Another {plain.sum():,} add little, and are granted."] * bool(plain.any())
     header = ["Outage", "Decision", "Rule", "Adds\nsystem-min", "N-1-1 rule", "If these fail"]
     return Listing("Decisions", header, rows, "<<<>~~", " ".join(notes))
 

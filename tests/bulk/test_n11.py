@@ -219,6 +219,17 @@ def test_ac_sees_what_dc_cannot():
     assert "approximate" in rc.n11(grid, outage="AB0", flow="ac", screening="approximate").warnings[-1]
 
 
+def test_an_overvoltage_is_denied_though_it_sheds_nothing():
+    """The stiff line is what holds down the far end of the cable."""
+    grid = rc.Grid(
+        buses=[bus("A"), bus("B", 1, vmax_pu=1.05)],
+        branches=[line("AB1", rate=2, x_pu=0.2, b_pu=1.0), line("AB2", rate=2, x_pu=0.02)],
+        generators=[unit("G", "A", 200, vm_pu=1.0)],
+    )
+    result = rc.n11(grid, outage="AB2", flow="ac")
+    assert (verdicts(result), result.tables["outages"]["shed_alone_mw"][0]) == ([("deny", "f")], 0)
+
+
 def test_the_answer_is_the_same_on_any_cores():
     first, second = (json.loads(rc.n11("rts79", jobs=jobs).to_json())["tables"] for jobs in (1, 2))
     assert first == second

@@ -16,7 +16,7 @@ from reconfig.bulk.dc.network import TIE_MW
 from reconfig.bulk.dc.pairs import survived
 from reconfig.bulk.events import States
 from reconfig.bulk.severity import severity_min
-from reconfig.bulk.state import Rules
+from reconfig.bulk.state import UNCURED, Rules
 from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.core.units import HOURS_PER_YEAR
 
@@ -36,6 +36,7 @@ class Assessment(NamedTuple):
     possible: Bools
     probability: Floats
     shed_mw: Floats  # [variant, column]; NaN if unsolved, 0 where it is not possible
+    uncured: Bools  # an overvoltage is left under the first variant
     minutes_per_mw: float
     judged: int
 
@@ -80,7 +81,7 @@ class Assessor:
     def alone_mw(self, scenario: int, out: Sequence[str], level: float) -> float:
         """What the outage sheds by itself, under the first variant."""
         openings = [self.conditions[scenario].openings[name] for name in out]
-        return float(self._judged(scenario * self._width, openings, np.array([-1]), level)[0])
+        return float(self._judged(scenario * self._width, openings, np.array([-1]), level)[0, 0])
 
     def assess(self, scenario: int, out: Sequence[str], level: float) -> Assessment:
         seconds, first = self.seconds[scenario], scenario * self._width
@@ -88,6 +89,7 @@ class Assessor:
         left, none, chances = seconds.given(openings)
         possible, events = np.append(True, left), np.append(-1, seconds.event)
         shed_mw, judged = np.zeros((self._width, len(events))), 0
+        uncured = np.zeros(len(events), bool)
         for variant, row in enumerate(shed_mw):
             step = self._steps[first + variant] if variant else "other"
             if step == "same":
@@ -97,17 +99,20 @@ class Assessor:
             if open_.sum() > 1 and self._screening != "none":
                 safe, row[:] = self._screen(scenario, variant, openings, level, open_)
                 open_ &= ~safe
-            row[open_] = self._judged(first + variant, openings, events[open_], level)
+            row[open_], left_over = self._judged(first + variant, openings, events[open_], level)
+            uncured[open_] |= (left_over > 0) & (not variant)
             judged += int(open_.sum())
-        return Assessment(possible, np.append(none, chances), shed_mw, self.minutes_per_mw, judged)
+        return Assessment(possible, np.append(none, chances), shed_mw, uncured, self.minutes_per_mw, judged)
 
     def _judged(self, at: int, openings: Sequence[int], events: Ints, level: float) -> Floats:
-        judge, found, step = self.bench.judge(at), [np.zeros(0)], self.bench.block
+        """[the shedding, or whether an overvoltage is left; event]"""
+        judge, found, step = self.bench.judge(at), [np.zeros((2, 0))], self.bench.block
         rows = np.column_stack([np.tile(np.array(openings, np.int64), (len(events), 1)), events])
         for begin in range(0, len(rows), step):
             verdicts = judge.judge(States.of_rows(np.sort(rows[begin : begin + step], axis=1), level))
-            found.append(np.where(verdicts.unsolved, np.nan, verdicts.counted_mw(judge.condition.counted)))
-        return np.concatenate(found)
+            shed_mw = np.where(verdicts.unsolved, np.nan, verdicts.counted_mw(judge.condition.counted))
+            found.append(np.array([shed_mw, verdicts.problems & UNCURED]))
+        return np.hstack(found)
 
     def _screen(
         self, scenario: int, variant: int, openings: Sequence[int], level: float, asked: Bools

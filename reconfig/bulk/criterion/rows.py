@@ -43,16 +43,17 @@ class Rows:
         rises = [
             np.nan if doubts[at].any() else rise_pct(severity_min[at], reference_min[1]) for at in (1, 2)
         ]
+        breaks = (found.shed_mw[0] != 0) | (found.uncured & ~reference.uncured)
         pairs = self.pairs(level, found, reference)
         row = {
             "delta_severity_min": delta_min + 0.0,
             "rho_pct": rises[0],
             "rho_redispatch_pct": rises[1],
-            "deterministic": "deny" if (found.shed_mw[0] != 0).any() else "grant",
+            "deterministic": "deny" if breaks.any() else "grant",
             "drivers": ", ".join(
                 one["second"] for one in pairs[:_DRIVERS] if not one["added_min"] <= _SAME_MIN
             ),
-            "breaks_limits": bool(found.shed_mw[0, 0] != 0),
+            "breaks_limits": bool(breaks[0]),
             **figures(found),
             "delta_upper_min": delta_min + doubt_min[0] if doubts[0].any() else np.nan,
         }
@@ -91,6 +92,7 @@ def figures(found: Assessment) -> Record:
         "severity_min": severity_min[0],
         "emergency_severity_min": severity_min[1],
         "redispatch_severity_min": severity_min[2],
+        "uncured_states": int(found.uncured.sum()),
         "unsolved_states": int(np.isnan(shed_mw).sum()),
         "unsolved_probability": found.probability[np.isnan(shed_mw)].sum(),
     }

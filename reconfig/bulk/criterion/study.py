@@ -190,6 +190,11 @@ def _warnings(assessor: Assessor, request: Request, tables: dict[str, pd.DataFra
         )
     if count := reference["unsolved_states"].sum():
         notes.append(f"No solver finished {count:,} states of the reference. They are in no severity.")
+    if outages["uncured_states"].any():
+        notes.append(
+            "Some states keep an overvoltage that the controls cannot remove: see uncured_states. It adds no "
+            "severity. Give taps or shunts a range, or allow switching."
+        )
     bare = dict.fromkeys(
         name for one in assessor.seconds for name, odds in zip(one.names, one.odds, strict=True) if not odds
     )

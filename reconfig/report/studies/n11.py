@@ -87,7 +87,7 @@ def _added(outcome: Outcome) -> Chart | None:
     up = axis("", range=[len(near) - 0.3, -0.7], tickvals=numbers(near, "place"), ticktext=names)
     drawing = figure(
         traces,
-        xaxis=axis("Added severity, system-min", type="log", dtick=1),
+        xaxis=axis("Added severity, system-min", type="log", dtick=1 if np.ptp(distance) > 5 else "D2"),
         yaxis=up,
         height=max(330, 90 + 16 * len(near)),
     )
