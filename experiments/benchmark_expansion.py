@@ -18,7 +18,12 @@ QUESTIONS: dict[str, dict[str, Any]] = {
     "Outages under 5": {"max_delta_min": 5},
     "Load 1.05": {"load_factor": 1.05},
     "A budget of 45 million": {"budget": 45e6},
-    "Total cost, load 1.15": {"minimize": "total-cost", "cost_per_mwh": 1e4, "load_factor": 1.15},
+    "Total cost, load 1.15, `--radial`": {
+        "minimize": "total-cost",
+        "cost_per_mwh": 1e4,
+        "load_factor": 1.15,
+        "radial": True,
+    },
 }
 
 

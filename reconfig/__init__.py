@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from reconfig.api.evaluate import evaluate
     from reconfig.api.expand import expand
     from reconfig.api.modes import modes
+    from reconfig.api.n11 import criterion, n11
     from reconfig.api.optimize import optimize
     from reconfig.api.outage_table import OutageTable
     from reconfig.api.place import place
@@ -46,11 +47,13 @@ __all__ = [
     "common_mode",
     "composite",
     "convert",
+    "criterion",
     "evaluate",
     "expand",
     "load",
     "markov",
     "modes",
+    "n11",
     "optimize",
     "place",
     "reconfigure",
@@ -73,10 +76,12 @@ _HOMES = {
     "adequacy": "api.adequacy",
     "common_mode": "api.chains",
     "composite": "api.composite",
+    "criterion": "api.n11",
     "evaluate": "api.evaluate",
     "expand": "api.expand",
     "markov": "api.chains",
     "modes": "api.modes",
+    "n11": "api.n11",
     "optimize": "api.optimize",
     "place": "api.place",
     "reconfigure": "api.reconfigure",

@@ -11,6 +11,7 @@ from reconfig.cli.composite import composite
 from reconfig.cli.evaluate import evaluate
 from reconfig.cli.expand import expand
 from reconfig.cli.modes import modes
+from reconfig.cli.n11 import criterion, n11
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.security import security
@@ -44,6 +45,20 @@ def _root(
     pass
 
 
-_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, composite, expand, sweep)
+_STUDIES = (
+    evaluate,
+    simulate,
+    place,
+    reconfigure,
+    modes,
+    security,
+    tune,
+    adequacy,
+    composite,
+    n11,
+    criterion,
+    expand,
+    sweep,
+)
 for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)

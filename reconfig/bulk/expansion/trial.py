@@ -71,7 +71,9 @@ class Yardstick:
 
     @property
     def rules(self) -> Rules:
-        rules = Rules(monitor=self.request.monitor, control=self.request.control)
+        rules = Rules(
+            taps=self.request.flow == "ac", monitor=self.request.monitor, control=self.request.control
+        )
         return criterion_rules(rules, ["normal"])[0]
 
     def level(self, key: Key) -> float:

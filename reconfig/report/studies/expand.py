@@ -37,6 +37,7 @@ def part(outcome: Outcome) -> Part:
             "Normal limits hold, only the slack bus may raise its output, and no unit fails.",
             "A severity counts one contingency at a time, as if its load level lasted all year.",
             "New branches fail too, and have targets of their own.",
+            *["An excluded branch has no target either."] * bool(outcome.options["exclude"]),
             "Every figure comes from a fresh assessment of the reinforced case.",
         ],
     )

@@ -228,7 +228,128 @@ def test_a_state_with_no_solution_is_no_success():
         "unsolved_probability": U1,
         "lolp_upper": U1,
         "states_unsolved": 1,
+        "efficacy_pct": 0,
         "n1_adherence": 0,
     }
     assert {key: result.summary[key] for key in expected} == pytest.approx(expected)
     assert "No solver finished 1 of the states" in " ".join(result.warnings)
+
+
+def test_uncured_overvoltage_sheds_nothing_and_is_no_cure():
+    """Shedding 165 MW would bring L21's outage within the band, by making the flows longer."""
+    options = {"flow": "ac", "load": "peak", "load_factor": 0.55, "redispatch": False}
+    result = rc.composite("rts79", fail="L21", order=1, jobs=1, **options)
+    expected = {
+        "lolp": 0,
+        "states_unsolved": 0,
+        "uncured_probability": 1,
+        "efficacy_pct": 0,
+        "n1_adherence": 0,
+    }
+    assert {key: result.summary[key] for key in expected} == pytest.approx(expected)
+    assert result.summary["qualitative_grade"] is None
+    assert part(result, "problem", "problem_probability")["uncured overvoltage"] == pytest.approx(1)
+    assert "overvoltage is left" in " ".join(result.warnings)
+
+
+def test_watched_flows_of_scenarios_with_other_ratings():
+    """Each flow is half of its own rating."""
+    grid = two_lines(
+        10,
+        branches=[line("AB", 20)],
+        scenarios=[
+            {"id": "day", "probability": 0.4},
+            {"id": "night", "probability": 0.6, "load_factor": 3},
+            {"id": "never", "probability": 0, "load_factor": 0.1},
+        ],
+        changes=[{"scenario": "night", "table": "branches", "id": "AB", "column": "rating_mva", "value": 60}],
+    )
+    tables = rc.composite(grid, order=0, watch="AB").tables
+    assert tables["flow_masses"]["value"].tolist() == pytest.approx([10, 30])
+    columns = ["before_min", "before_p5", "before_p50", "before_probability_above", "upper_limit"]
+    assert tables["flows"].loc[0, columns].tolist() == pytest.approx([10, 10, 30, 0, 20])
+
+
+def test_a_problem_that_only_a_lighter_load_has_is_listed():
+    """B exports what it does not use."""
+
+    def problem_probability(factors, **tables):
+        grid = two_lines(
+            buses=[bus("A", 100), bus("B", 100)],
+            branches=[line("AB", 30)],
+            generators=[unit("G", "A", 200), unit("H", "B", 200, p_mw=200)],
+            load_curve=[{"factor": one} for one in factors],
+            **tables,
+        )
+        return exact(grid).summary["problem_probability"]
+
+    assert problem_probability([2, 1]) == pytest.approx(0.5)
+    states = [{"generator": "H", "state": mw, "available_mw": mw, "probability": 0.5} for mw in (200, 100)]
+    assert problem_probability([1, 0.5], unit_states=states) == pytest.approx(0.75)
+
+
+def test_a_named_outage_does_not_depend_on_what_may_fail():
+    grid = two_lines(
+        branches=[line("AB1", 60, 2), line("AB2", 60)],
+        generators=[unit("AB2", "A", 200, 1)],
+        common_mode=[{"id": "tower", "elements": "AB1+AB2", "failure_rate_per_yr": 1, "repair_time_h": 9}],
+        linked_changes=[{"outage": "AB1", "action": "load_mw", "target": "B", "value": -30}],
+    )
+    for fail in (None, "generators"):
+        table = rc.composite(grid, order=0, fail=fail, outage=["AB1", "AB2", "tower"]).tables["outages"]
+        assert table["shed_mw"].tolist() == pytest.approx([10, 40, 100])
+
+
+def test_the_upper_bound_allows_for_linked_load():
+    link = {"outage": "AB", "action": "load_mw", "target": "B", "value": 30}
+    grid = two_lines(branches=[line("AB", rate=2)], linked_changes=[link])
+    assert rc.composite(grid, order=0).summary["eens_upper_mwh"] == pytest.approx(8760 * 130 * U1)
+
+
+def test_what_makes_a_figure_mislead_is_warned_of():
+    grid = two_lines(
+        buses=[bus("A", 5), bus("B", 50, cost_per_mwh=900)],
+        load_curve=[{"factor": 1}] * 24,
+        scenarios=[{"id": "some", "probability": 0.5}],
+        linked_changes=[{"outage": "AB1", "action": "open", "target": "AB2", "delay_h": 1}],
+    )
+    text = " ".join(rc.composite(grid, samples=100).warnings)
+    for words in ("has 24 hours", "add up to 0.5", "bus A has no cost_per_mwh", "linked to AB1"):
+        assert words in text
+
+
+def test_a_sampled_frequency_is_not_negative():
+    summary = rc.composite(two_lines(300), samples=10).summary
+    assert (summary["lolf"], summary["problem_frequency"]) == (0, 0)
+
+
+def test_adequacy_reads_the_scenarios_as_composite_does():
+    moves = [("low", "high", 10), ("high", "low", 90)]
+    grid = two_lines(
+        branches=[line("AB1"), line("AB2")],
+        generators=[unit("G", "A", 100, 5), unit("AB2", "A", 50, 5)],
+        scenarios=[{"id": "high", "outages": "AB2"}, {"id": "low", "load_factor": 0.4}],
+        scenario_transitions=[{"from_scenario": a, "to_scenario": b, "rate_per_yr": n} for a, b, n in moves],
+    )
+    out = down(5, 50)
+    epns_mw = 0.1 * (50 * out * (1 - out) + 100 * out**2) + 0.9 * 40 * out**2
+    assert [one.summary["epns_mw"] for one in (exact(grid), rc.adequacy(grid))] == pytest.approx(
+        [epns_mw] * 2
+    )
+
+
+def test_a_sample_that_missed_a_grave_outage_says_so():
+    grid = two_lines(
+        branches=[line("AB", rate=0.01)], generators=[unit("G", "A", 99.9), unit("H", "A", 1, 10)]
+    )
+    sampled, true_mwh = rc.composite(grid), exact(grid).summary["eens_mwh"]
+    assert true_mwh - sampled.summary["eens_mwh"] > 10 * sampled.summary["eens_mwh_se"]
+    assert "missed rare outages" in " ".join(sampled.warnings)
+    assert "missed" not in " ".join(rc.composite(two_lines(), samples=20_000).warnings)
+
+
+def test_the_shares_of_contingencies_do_not_pass_the_whole():
+    result = rc.composite(two_lines(), samples=2000, seed=8)
+    table = result.tables["contingencies"]
+    assert table["eens_mwh"].sum() > result.summary["eens_mwh"]
+    assert table["share_pct"].sum() == pytest.approx(100)

@@ -173,6 +173,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_the_command_takes_candidates_as_data_and_saves_the_nearest_plan_within_a_budget(tmp_path):
     rc.convert(grid(), tmp_path / "case")
     (tmp_path / "works.csv").write_text("id,kind,branch,price\n<b>&,twin,AB1,10\nAC3,twin,AC1,11\n")
@@ -236,6 +237,7 @@ def test_an_uprating_that_raises_nothing_is_left_out_and_named():
     assert any("Uprating U is left out" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_the_study(tmp_path):
     rc.convert(grid(TIE), tmp_path / "case")
     (tmp_path / "sweep.toml").write_text(
@@ -258,3 +260,4 @@ def test_rts79_is_solved_for_less_than_the_merit_order():
     )
     assert result.summary["price"] < result.summary["merit_price"]
     assert "illustrative" in result.warnings[0]
+    assert rc.n11(result.network).tables["outages"]["delta_severity_min"].max() < 1
