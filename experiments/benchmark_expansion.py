@@ -1,6 +1,6 @@
 """How `expand` fares on RTS-79 with its illustrative candidates, on one core.
 
-python experiments/benchmark_expansion.py [--evaluations 300] [--seeds 2]
+python experiments/benchmark_expansion.py [--evaluations 1000] [--seeds 1]
 """
 
 from __future__ import annotations
@@ -34,8 +34,8 @@ def timed(**options: Any) -> tuple[rc.Result, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--evaluations", type=int, default=300)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--evaluations", type=int, default=1000)
+    parser.add_argument("--seeds", type=int, default=1)
     args = parser.parse_args()
     timed(evaluations=1)
     header("Question", "Merit order, millions", "MILP", "Unmet", "Proved", "Plans scored", "CPU s")

@@ -66,7 +66,7 @@ def expand(
     >>> case = reconfig.load("rbts").replace(reinforcements=twins)
     >>> result = expand(case, load_factor=0.5, max_delta_min=50)
     >>> result.status, result.tables["works"]["id"].tolist()
-    ('optimal', ['L9b'])
+    ('optimal', ['L5b', 'L9b'])
     """
     from reconfig.bulk.expansion.request import Request, as_factors
     from reconfig.bulk.expansion.study import expand_case

@@ -33,7 +33,8 @@ def answer(outcome: Outcome) -> str:
         nearest = (
             f"{action} to leave {left} unmet" if summary["works"] else f"With no works, {left} stay unmet"
         )
-        return f"{claim} every target. {nearest}"
+        within = " within the budget" * (outcome.options["budget"] is not None)
+        return f"{claim} every target{within}. {nearest}"
     but = " but those of radial feeds" * bool(summary["targets_waived"])
     return f"{action} to meet every target{but}" if summary["works"] else f"Every target{but} is met as it is"
 

@@ -181,10 +181,10 @@ def test_the_command_takes_candidates_as_data_and_saves_the_nearest_plan_within_
     done = run("expand", tmp_path / "case", *words)
     assert (done.exit_code, strict_json(done.stdout)["status"]) == (3, "infeasible")
     stored = rc.Result.load(tmp_path / "out")
-    assert "No plan meets every target. Build 1 work for 10 to leave 2 of 6 unmet" in str(stored)
+    assert "every target within the budget. Build 1 work for 10 to leave 2 of 6 unmet" in str(stored)
     assert stored.network.branches["id"].iloc[-1] == "<b>&"
     page = stored.to_html()
-    assert "within the budget" in page
+    assert "no better plan was found within the budget" in page
     assert "<b>&" not in page.replace(page[page.index("<script") : page.rindex("</script>")], "")
 
 
