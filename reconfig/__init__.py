@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from reconfig.api.reconfigure import reconfigure
     from reconfig.api.security import security
     from reconfig.api.simulate import simulate
+    from reconfig.api.substation import substation
     from reconfig.api.sweep import sweep
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
@@ -58,6 +59,7 @@ __all__ = [
     "security",
     "show_progress",
     "simulate",
+    "substation",
     "sweep",
     "synthetic",
     "template",
@@ -85,6 +87,7 @@ _HOMES = {
     "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",
+    "substation": "api.substation",
     "sweep": "api.sweep",
     "tune": "api.tune",
 }

@@ -8,6 +8,8 @@ from typing import ClassVar
 from reconfig.bulk import request_schema
 from reconfig.bulk import schema as bulk
 from reconfig.bulk.checks import check_outages
+from reconfig.bulk.station import schema as station
+from reconfig.bulk.station.checks import check_stations
 from reconfig.core.case import TableCase, TableCopy
 from reconfig.core.outcome import Outcome, run_record
 from reconfig.core.schema import Table
@@ -52,11 +54,20 @@ class Grid(TableCase):
     linked_changes = TableCopy()
     interchanges = TableCopy()
     scenario_transitions = TableCopy()
+    station_parts = TableCopy()
+    station_types = TableCopy()
+    station_cuts = TableCopy()
     requests = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
         table.name: table
-        for table in (*network.TABLES, *stability.TABLES, *bulk.TABLES, *request_schema.TABLES)
+        for table in (
+            *network.TABLES,
+            *stability.TABLES,
+            *bulk.TABLES,
+            *station.TABLES,
+            *request_schema.TABLES,
+        )
     }
     _SETTINGS = (*COMMON_SETTINGS, *stability.SETTINGS)
 
@@ -64,6 +75,7 @@ class Grid(TableCase):
         check_grid(tables, self.settings, unread)
         check_dynamics(tables, self.settings, unread)
         check_outages(tables, unread)
+        check_stations(tables, unread)
         request_schema.check_requests(tables, unread)
 
     def __repr__(self) -> str:

@@ -15,6 +15,7 @@ from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.security import security
 from reconfig.cli.simulate import simulate
+from reconfig.cli.substation import substation
 from reconfig.cli.sweep import sweep
 from reconfig.cli.tune import tune
 
@@ -56,6 +57,7 @@ _STUDIES = (
     composite,
     n11,
     criterion,
+    substation,
     sweep,
 )
 for command in (cases, template, check, convert, *_STUDIES):

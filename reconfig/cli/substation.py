@@ -22,7 +22,9 @@ def substation(
     bus: Annotated[str | None, option("The station's bus. Default: the one in station_parts.", "ID")] = None,
     arrangement: Annotated[str | None, option(_ARRANGEMENTS, "NAME")] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Rank all the arrangements too.")] = False,
-    assign: Annotated[bool, typer.Option("--assign", help="Search for each bay's best busbar or place.")] = False,
+    assign: Annotated[
+        bool, typer.Option("--assign", help="Search for each bay's best busbar or place.")
+    ] = False,
     scope: Annotated[str, option("published leaves out losses of one terminal.", "all|published")] = "all",
     order: Annotated[int, option("2 adds the double contingencies.", "1|2")] = 2,
     cuts: Annotated[bool, typer.Option("--cuts", help="Take the load shed from station_cuts.")] = False,
@@ -36,7 +38,9 @@ def substation(
     taps: Annotated[bool, option("In AC, move taps within their range.")] = False,
     shunts: Annotated[bool, option("In AC, switch shunts within their range.")] = True,
     switching: Annotated[bool, option("In AC, open a line against overvoltage.")] = False,
-    cost_per_mwh: Annotated[float | None, option("Of energy not supplied. Default: each bus's.", "PRICE")] = None,
+    cost_per_mwh: Annotated[
+        float | None, option("Of energy not supplied. Default: each bus's.", "PRICE")
+    ] = None,
     keep: Annotated[int, option("List so many of the events.", "N")] = 1000,
     solver: Annotated[str, option("For --assign.", "auto|exhaustive|tabu|es|de|nsga2")] = "auto",
     evaluations: o.Evaluations = None,

@@ -113,6 +113,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "deny_above_min": "One that adds more than {} system-min is denied.",
     "rho_below_pct": "Between them, the severity under emergency limits must rise by less than {} %.",
     "fail": "Only these may fail: {}.",
+    "cuts": {True: "The load shed in each state comes from the table station_cuts."},
     "restoration": {
         "capacity": "A transfer through a tie is limited by the tie's capacity, not by the power flow.",
         "flow": "A transfer through a tie counts only as far as voltage and loading allow.",

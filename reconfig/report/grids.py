@@ -55,6 +55,8 @@ _NOTES = {
     "reference_contingencies": "The single contingencies that shed load with nothing taken out.",
     "highest_loads": "The highest level at which it is granted, as at every lighter one. Blank: none.",
     "flow_masses": "Each value, its probability, and that of a value no higher.",
+    "states": "Events are grouped by the terminals that they lose, and by how they split the rest.",
+    "parts": "The EENS of the events that a part is in, and the probabilities of its own states.",
     "adjustments": "The change of each setting, weighted by the probability of the states that need it.",
 }
 # What a table that is too long keeps: the largest (1) or smallest (-1) of the first such column with values.
@@ -153,7 +155,7 @@ def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
         if key.removesuffix("_se") in _WIDE and outcome.study in ("modes", "security", "tune", "simulate")
         else decimals
     )
-    if outcome.study in ("adequacy", "composite", "n11"):
+    if outcome.study in ("adequacy", "composite", "n11", "substation"):
         decimals = max(decimals, 3 * key.endswith("_min"))
         rare = outcome.study != "adequacy" and ("probability" in key or key.startswith("lolp"))
         decimals = max(decimals, 9 if rare else _TAIL_DECIMALS.get(key, 0))

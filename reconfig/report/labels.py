@@ -84,6 +84,7 @@ _LABELS = INDEX_LABELS | {
     "n1_adherence": ("N-1 adherence", ""),
     "s_mva": ("Apparent flow", "MVA"),
     "q_mvar": ("Reactive power", "Mvar"),
+    "eens_upper_mwh": ("EENS at most", "MWh/yr"),
     "q1": ("Q1", ""),
     "q3": ("Q3", ""),
     "p_value": ("p", ""),

@@ -91,7 +91,9 @@ def search(station: Station, yardstick: Yardstick, request: Request) -> Found:
     if request.evaluations is None and request.time_limit is None:
         cap = cap if solver == "exhaustive" else _USUAL_EVALUATIONS
         if solver == "exhaustive" and count > _MOST_PLANS:
-            raise InputError(f'There are {count:,} assignments. Set evaluations or time_limit, or choose "auto".')
+            raise InputError(
+                f'There are {count:,} assignments. Set evaluations or time_limit, or choose "auto".'
+            )
     limit_s = math.inf if request.time_limit is None else request.time_limit
     stop, best = Stop(problem, study_clock_s() + limit_s, cap), Best(problem)
     best.offer(problem.start()[None])
@@ -102,7 +104,9 @@ def search(station: Station, yardstick: Yardstick, request: Request) -> Found:
                 exhaustive.search(problem, best, stop)
                 stopped_by = "finished" if problem.evaluations == count else stop.reason or "evaluations"
             else:
-                stopped_by = solvers.run(solver, problem, best, stop, np.random.default_rng(request.seed), Tuning())
+                stopped_by = solvers.run(
+                    solver, problem, best, stop, np.random.default_rng(request.seed), Tuning()
+                )
     except Finished as finished:
         stopped_by = str(finished)
     except KeyboardInterrupt:
@@ -132,7 +136,10 @@ def _moves(old: Station, new: Station) -> pd.DataFrame:
     if not was:
         places = [one.id for one in terminals_of(old)]
         was, now = (
-            {one.id: f"the place of {place}" for one, place in zip(terminals_of(station), places, strict=True)}
+            {
+                one.id: f"the place of {place}"
+                for one, place in zip(terminals_of(station), places, strict=True)
+            }
             for station in (old, new)
         )
     rows = [(name, was[name], now[name]) for name in was if was[name] != now[name]]

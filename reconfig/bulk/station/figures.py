@@ -103,7 +103,10 @@ class Figures:
         for name in KINDS:
             chances = np.bincount(self._state, self._chance * (kind == name))
             states[f"{name.replace('+', '_')}_probability"] = chances
-        kinds = [(name, self._chance[kind == name].sum(), *self._hours[kind == name, :2].sum(axis=0)) for name in ("normal", *KINDS)]
+        kinds = [
+            (name, self._chance[kind == name].sum(), *self._hours[kind == name, :2].sum(axis=0))
+            for name in ("normal", *KINDS)
+        ]
         return {
             "states": states.sort_values(["eens_mwh", "probability"], ascending=False, ignore_index=True),
             "events": events,
@@ -121,7 +124,9 @@ class Figures:
                     "/".join("+".join(self._named(group)) for group in one) * (len(one) > 1)
                     for one in self._groups
                 ],
-                "status": np.select([np.isnan(blank), unsolved > 0], ["unsolved", "partly unsolved"], "solved"),
+                "status": np.select(
+                    [np.isnan(blank), unsolved > 0], ["unsolved", "partly unsolved"], "solved"
+                ),
                 "probability": np.bincount(self._state, self._chance),
                 "mean_shed_mw": blank * shed_mw / np.where(shedding > 0, shedding, 1),
                 "lole_h": blank * np.bincount(self._state, self._hours[:, 0]),
@@ -133,7 +138,10 @@ class Figures:
         """The events that shed load, and then those that are unsolved."""
         lole_h, eens_mwh, _, unsolved_h = self._hours.T
         rows = np.lexsort((-unsolved_h, -eens_mwh))[: min(keep, np.count_nonzero(eens_mwh + unsolved_h))]
-        events, own = [self._events[row] for row in rows], states.iloc[self._state[rows]].reset_index(drop=True)
+        events, own = (
+            [self._events[row] for row in rows],
+            states.iloc[self._state[rows]].reset_index(drop=True),
+        )
         causes = [[(self.station[part].id, state) for part, state in one.causes] for one in events]
         blank = np.where(own["status"] == "unsolved", np.nan, 1.0)
         about = {
@@ -142,11 +150,15 @@ class Figures:
             "first": [one[0][0] if one else "" for one in causes],
             "second": [one[1][0] if one[1:] else "" for one in causes],
         }
-        return pd.DataFrame(about).join(own).assign(
-            probability=self._chance[rows],
-            lole_h=blank * lole_h[rows],
-            eens_mwh=blank * eens_mwh[rows],
-            share_pct=blank * 100 * eens_mwh[rows] / (eens_mwh.sum() or 1),
+        return (
+            pd.DataFrame(about)
+            .join(own)
+            .assign(
+                probability=self._chance[rows],
+                lole_h=blank * lole_h[rows],
+                eens_mwh=blank * eens_mwh[rows],
+                share_pct=blank * 100 * eens_mwh[rows] / (eens_mwh.sum() or 1),
+            )
         )
 
     def _parts(self) -> pd.DataFrame:

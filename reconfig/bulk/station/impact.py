@@ -43,7 +43,9 @@ class Cuts:
         table, names = case._tables["station_cuts"], frozenset(one.id for one in terminals)
         self._known = {frozenset([names] * (len(names) > 1)): Impact()}
         if not len(rows := table[table["bus"] == bus]):
-            raise InputError(f"cuts: the table station_cuts has no row for bus {bus}. Add it, or leave out cuts.")
+            raise InputError(
+                f"cuts: the table station_cuts has no row for bus {bus}. Add it, or leave out cuts."
+            )
         for row in rows.itertuples():
             lost, groups = split_names(row.lost, names), groups_in(row.split, names)
             groups = groups or frozenset(filter(None, [names.difference(lost)]))
@@ -65,7 +67,13 @@ class Shedding:
     """Counts what is shed beyond what the network sheds with the station whole."""
 
     def __init__(
-        self, setting: Setting, base_mva: float, load: Load, bus: str, terminals: Sequence[Part], price: float | None
+        self,
+        setting: Setting,
+        base_mva: float,
+        load: Load,
+        bus: str,
+        terminals: Sequence[Part],
+        price: float | None,
     ) -> None:
         self._setting, self._base_mva, self._load = setting, base_mva, load
         self._bus, self._terminals, self._price = bus, terminals, price
@@ -78,14 +86,20 @@ class Shedding:
     def of(self, partitions: Iterable[Partition]) -> list[Impact]:
         partitions = list(partitions)
         # Sorted, so that the states of one split follow each other and share a judge.
-        new = sorted(((*self._split(one), one) for one in set(partitions) - self._known.keys()), key=_first_two)
+        new = sorted(
+            ((*self._split(one), one) for one in set(partitions) - self._known.keys()), key=_first_two
+        )
         sums, least_mw = np.zeros((len(new), 4)), _LEAST_MW[self._setting.flow]
         for at, scenario in enumerate(self._setting.scenarios):
             for row, (sides, lost, _) in enumerate(new):
                 if lost or any(sides):
                     shed_mw, cost = self._levels(at, sides, lost) - np.nan_to_num(self._intact[at])
                     sheds = shed_mw > least_mw
-                    figures = [sheds, *(np.where(sheds, one, 0) for one in (shed_mw, cost)), np.isnan(shed_mw)]
+                    figures = [
+                        sheds,
+                        *(np.where(sheds, one, 0) for one in (shed_mw, cost)),
+                        np.isnan(shed_mw),
+                    ]
                     sums[row] += scenario.probability * (np.array(figures) @ self._load.probability)
         self._known |= {one[2]: Impact(*row) for one, row in zip(new, sums.tolist(), strict=True)}
         return [self._known[one] for one in partitions]
@@ -142,11 +156,20 @@ def _with_bus_split(scenario: Scenario, bus: str, terminals: Sequence[Part], sid
     tables, buses = dict(scenario.tables), scenario.tables["buses"]
     taken = set(buses["id"])
     names = [bus, *(unused(f"{bus} piece {piece}", taken) for piece in range(1, max(sides) + 1))]
-    empty = dict.fromkeys(("p_mw", "q_mvar", "shunt_mw", "shunt_mvar", "shunt_min_mvar", "shunt_max_mvar"), 0.0)
-    pieces = buses.iloc[np.repeat(np.flatnonzero(buses["id"] == bus), max(sides))].assign(id=names[1:], **empty)
+    empty = dict.fromkeys(
+        ("p_mw", "q_mvar", "shunt_mw", "shunt_mvar", "shunt_min_mvar", "shunt_max_mvar"), 0.0
+    )
+    pieces = buses.iloc[np.repeat(np.flatnonzero(buses["id"] == bus), max(sides))].assign(
+        id=names[1:], **empty
+    )
     tables["buses"] = pd.concat([buses, pieces], ignore_index=True)
-    for kind, name, columns in (("branch", "branches", ["from_bus", "to_bus"]), ("generator", "generators", ["bus"])):
-        moved = {one.element: names[side] for one, side in zip(terminals, sides, strict=True) if one.kind == kind}
+    for kind, name, columns in (
+        ("branch", "branches", ["from_bus", "to_bus"]),
+        ("generator", "generators", ["bus"]),
+    ):
+        moved = {
+            one.element: names[side] for one, side in zip(terminals, sides, strict=True) if one.kind == kind
+        }
         table = tables[name]
         ends = {
             column: [

@@ -14,7 +14,9 @@ def bays_of(yard: Yard) -> dict[int, Bay]:
     """By node. A bay has disconnectors to several busbars, of which one is closed."""
     found = {}
     for node, links in enumerate(yard.links):
-        bay = {to: switch for switch, to in links if switch & yard.disconnectors and yard.busbar_nodes >> to & 1}
+        bay = {
+            to: switch for switch, to in links if switch & yard.disconnectors and yard.busbar_nodes >> to & 1
+        }
         closed = union(bay.values()) & yard.normal.closed
         if len(bay) > 1 and closed.bit_count() == 1 and not yard.busbar_nodes >> node & 1:
             found[node] = bay

@@ -32,7 +32,9 @@ def list_events(operators: Operators, odds: Sequence[Odds], order: int, publishe
     if published:
         events = [one for one in events if len(yard.terminals) - union(one.groups).bit_count() > 1]
     if order > 1:
-        events += [one for one in _doubles(operators, odds, intact, published) if not (published and one.groups)]
+        events += [
+            one for one in _doubles(operators, odds, intact, published) if not (published and one.groups)
+        ]
     normal = Event("normal", intact * (1 + unnoticed), yard.groups(yard.normal))
     return [normal, *(one for one in events if one.probability)]
 
@@ -48,7 +50,9 @@ def _singles(operators: Operators, odds: Sequence[Odds], intact: float) -> Itera
         if part in yard.terminals:
             for breaker in bits(yard.guards(yard.normal, yard.zone(yard.normal, part))):
                 groups = yard.after_fault(yard.normal, part, 1 << breaker)
-                yield Event("stuck", intact * own.fault * odds[breaker].stuck, groups, (fault, (breaker, "stuck")))
+                yield Event(
+                    "stuck", intact * own.fault * odds[breaker].stuck, groups, (fault, (breaker, "stuck"))
+                )
 
 
 def _doubles(operators: Operators, odds: Sequence[Odds], intact: float, published: bool) -> Iterator[Event]:
@@ -68,4 +72,6 @@ def _doubles(operators: Operators, odds: Sequence[Odds], intact: float, publishe
                     yield Event("out+fault", chance * fault, groups, ((first, state), (second, "fault")))
                 if repair := odds[second].repair:
                     groups = yard.groups(operators.around(dead | yard.touches[second]))
-                    yield Event("out+out", chance * share * repair, groups, ((first, state), (second, "repair")))
+                    yield Event(
+                        "out+out", chance * share * repair, groups, ((first, state), (second, "repair"))
+                    )

@@ -44,7 +44,7 @@ TABLES = (
     ),
     Table(
         "station_cuts",
-        "The load shed in each state of a station, which `substation --cuts` takes in place of the network's.",
+        "The load shed in the states of a station, for `substation --cuts`.",
         (
             _BUS,
             Column("lost", "text", "The terminals that are lost, with `+` between them."),

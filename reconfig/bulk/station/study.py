@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from reconfig.bulk.load import Load
@@ -41,7 +40,9 @@ def assess(case: TableCase, request: Request, rules: Rules) -> Outcome:
     setting = Setting(case, request.scenario, rules, request.flow)
     yardstick = _yardstick(case, request, setting, bus, terminals)
     stations = _stations(request, own, terminals)
-    summaries = {name: Figures(station, yardstick).summary() for name, station in stations.items() if len(stations) > 1}
+    summaries = {
+        name: Figures(station, yardstick).summary() for name, station in stations.items() if len(stations) > 1
+    }
     ranked = sorted(summaries, key=lambda name: float(f"{summaries[name]['eens_upper_mwh']:.9g}"))
     name = request.arrangement or (OWN if own else ranked[0])
     figures, status, before, more = Figures(stations[name], yardstick), "done", {}, {}
@@ -54,14 +55,26 @@ def assess(case: TableCase, request: Request, rules: Rules) -> Outcome:
     summary = {"bus": bus, "arrangement": name, "scope": request.scope} | figures.summary()
     if request.assign:
         objective, proved = summary["eens_upper_mwh"], status == "optimal"
-        summary |= {"objective": objective, "bound": objective if proved else None, "gap": 0.0 if proved else None}
+        summary |= {
+            "objective": objective,
+            "bound": objective if proved else None,
+            "gap": 0.0 if proved else None,
+        }
     if summaries:
-        more["arrangements"] = pd.DataFrame([{"id": one} | summaries[one] for one in ranked])[["id", *_COMPARED]]
+        more["arrangements"] = pd.DataFrame([{"id": one} | summaries[one] for one in ranked])[
+            ["id", *_COMPARED]
+        ]
     tables = figures.tables(request.keep) | more
-    notes = [*case.warnings, *([] if request.cuts else setting.warnings), *_warnings(yardstick, figures, summary)]
+    notes = [
+        *case.warnings,
+        *([] if request.cuts else setting.warnings),
+        *_warnings(yardstick, figures, summary),
+    ]
     record |= {"seconds": study_clock_s() - started, "currency": case.settings["currency"]}
     network = with_station(case, bus, figures.station) if request.assign else case
-    return Outcome("substation", status, summary, tables, record, before, _options(request, rules), tuple(notes), network)
+    return Outcome(
+        "substation", status, summary, tables, record, before, _options(request, rules), tuple(notes), network
+    )
 
 
 def _bus(case: TableCase, asked: str | None) -> str:
@@ -84,7 +97,9 @@ def _with_load(case: TableCase, request: Request) -> Request:
     return replace(request, load=load, load_levels=levels)
 
 
-def _yardstick(case: TableCase, request: Request, setting: Setting, bus: str, terminals: Sequence[Part]) -> Yardstick:
+def _yardstick(
+    case: TableCase, request: Request, setting: Setting, bus: str, terminals: Sequence[Part]
+) -> Yardstick:
     if request.load == "peak":
         load = Load.flat(request.load_factor * setting.top)
     elif len(setting.curve):
@@ -109,14 +124,20 @@ def _stations(request: Request, own: Station, terminals: Sequence[Part]) -> dict
     sides = {name: busbars.index(busbar) for name, busbar in busbars_of(own).items()}
     stations = {OWN: own} if own and (every or not request.arrangement) else {}
     return stations | {
-        name: arranged(name, terminals, sides) for name in ARRANGEMENTS if every or name == request.arrangement
+        name: arranged(name, terminals, sides)
+        for name in ARRANGEMENTS
+        if every or name == request.arrangement
     }
 
 
 def _options(request: Request, rules: Rules) -> dict[str, Any]:
     """Only those that had an effect."""
     options = options_of(request) | ({"minimize": "eens"} if request.assign else {})
-    options |= {} if request.cuts else {key: getattr(rules, key) for key in ("limits", "redispatch", "taps", "shunts", "switching")}
+    options |= (
+        {}
+        if request.cuts
+        else {key: getattr(rules, key) for key in ("limits", "redispatch", "taps", "shunts", "switching")}
+    )
     unused = OF_NETWORK * request.cuts + OF_SEARCH * (not request.assign)
     return {key: value for key, value in options.items() if key not in unused}
 
@@ -130,9 +151,13 @@ def _warnings(yardstick: Yardstick, figures: Figures, summary: dict[str, Any]) -
             "Give yours in the table station_types."
         )
     if figures.cut_off:
-        notes.append(f"In normal operation, no closed path joins {some(figures.cut_off)} to another terminal.")
+        notes.append(
+            f"In normal operation, no closed path joins {some(figures.cut_off)} to another terminal."
+        )
     if isinstance(impacts, Shedding) and math.isnan(impacts.intact_mw):
-        notes.append("No solver finished the network with the station whole. Check its limits and set points.")
+        notes.append(
+            "No solver finished the network with the station whole. Check its limits and set points."
+        )
     elif isinstance(impacts, Shedding) and impacts.intact_mw > 0:
         notes.append(
             f"The network sheds up to {impacts.intact_mw:,.4g} MW with the station whole. "
@@ -143,6 +168,6 @@ def _warnings(yardstick: Yardstick, figures: Figures, summary: dict[str, Any]) -
         notes.append(
             f"{count:,} of {summary['states']:,} states, of probability {summary['unsolved_probability']:.3g}, "
             f"{why}, and enter no index. If they shed all load, the EENS is "
-            f"{np.format_float_positional(summary['eens_upper_mwh'], 4, fractional=False, trim='-')} MWh."
+            f"{summary['eens_upper_mwh']:,.6g} MWh."
         )
     return notes

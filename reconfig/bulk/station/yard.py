@@ -35,7 +35,9 @@ class Yard:
     def __init__(self, station: Station) -> None:
         names = dict.fromkeys(node for part in station for node in (part.node, part.to_node) if node)
         self.nodes = index = {name: at for at, name in enumerate(names)}
-        self.touches = [union(1 << index[node] for node in (one.node, one.to_node) if node) for one in station]
+        self.touches = [
+            union(1 << index[node] for node in (one.node, one.to_node) if node) for one in station
+        ]
         self.links: list[list[tuple[int, int]]] = [[] for _ in index]  # a switch's bit, and its other node
         self.held = [0] * len(index)  # the terminals at each node
         self.terminals = [at for at, part in enumerate(station) if part.kind in TERMINALS]
