@@ -21,7 +21,7 @@ def part(outcome: Outcome) -> Part:
     summary, loads = outcome.summary, granting.load_listing(outcome)
     cards = [Card("Granted", f"{summary['granted']:,}"), Card("Denied", f"{summary['denied']:,}")]
     if summary["granted_deterministic"] is not None:
-        cards.append(Card("Granted by the deterministic rule", f"{summary['granted_deterministic']:,}"))
+        cards.append(Card("Deterministic rule", f"{summary['granted_deterministic']:,}", "granted"))
     note = f"{minutes(summary['worst_admitted_min'])} from the worst one"
     cards.append(Card("Risk admitted", minutes(summary["admitted_min"]), "system-min", note))
     decisions = granting.decision_listing(outcome)
@@ -87,7 +87,7 @@ def _added(outcome: Outcome) -> Chart | None:
     up = axis("", range=[len(near) - 0.3, -0.7], tickvals=numbers(near, "place"), ticktext=names)
     drawing = figure(
         traces,
-        xaxis=axis("Added severity, system-min", type="log", dtick=1),
+        xaxis=axis("Added severity, system-min", type="log", dtick=1 if np.ptp(distance) > 5 else "D2"),
         yaxis=up,
         height=max(330, 90 + 16 * len(near)),
     )
