@@ -160,4 +160,7 @@ def _columns(
         )
         used.append((column, first, last))
         columns |= dict.fromkeys(run, column)
+        # What hangs from this run goes next, so that it crosses no other.
+        along = {bay[name][0] for name in run[1:]}
+        left.sort(key=lambda name: (bay[name][0] not in busbars, bay[name][0] not in along))
     return columns

@@ -165,8 +165,9 @@ def _warnings(yardstick: Yardstick, figures: Figures, summary: dict[str, Any]) -
         )
     if count := summary["states_unsolved"]:
         why = "have no row in station_cuts" if isinstance(impacts, Cuts) else "could not be solved"
+        chance = summary["unsolved_probability"]
         notes.append(
-            f"{count:,} of {summary['states']:,} states, of probability {summary['unsolved_probability']:.3g}, "
+            f"{count:,} of {summary['states']:,} states, of probability {chance:.3g}, "
             f"{why}, and enter no index. If they shed all load, the EENS is "
             f"{summary['eens_upper_mwh']:,.6g} MWh."
         )
