@@ -53,7 +53,7 @@ def substation(
         flow, load, load_levels, load_factor, scenario: as for `composite`. In AC a curve has 10 levels.
         limits, redispatch, taps, shunts, switching, cost_per_mwh: as for `composite`.
         keep: list so many of the events.
-        solver: for `assign`: "auto", "exhaustive", "tabu", "es", "de" or "nsga2".
+        solver: for `assign`: "auto", "exhaustive", "tabu", "es" or "de".
         evaluations: cap on the assignments scored. With no time limit, a heuristic gets 200.
         time_limit: seconds for the search.
         seed: of the search's random choices.

@@ -42,7 +42,7 @@ def substation(
         float | None, option("Of energy not supplied. Default: each bus's.", "PRICE")
     ] = None,
     keep: Annotated[int, option("List so many of the events.", "N")] = 1000,
-    solver: Annotated[str, option("For --assign.", "auto|exhaustive|tabu|es|de|nsga2")] = "auto",
+    solver: Annotated[str, option("For --assign.", "auto|exhaustive|tabu|es|de")] = "auto",
     evaluations: o.Evaluations = None,
     time_limit: Annotated[float | None, option("For the search.", "SECONDS")] = None,
     seed: o.Seed = 1,

@@ -43,7 +43,7 @@ class Request:
             require_choice("load", self.load, ("peak", "hourly"))
         require_choice("scope", self.scope, ("all", "published"))
         require_choice("flow", self.flow, FLOWS)
-        require_choice("solver", self.solver, ("auto", "exhaustive", "tabu", "es", "de", "nsga2"))
+        require_choice("solver", self.solver, ("auto", "exhaustive", "tabu", "es", "de"))
         require_flags(compare=self.compare, assign=self.assign, cuts=self.cuts)
         for name, least in (("order", 1), ("keep", 1), ("seed", 0)):
             require_count(name, getattr(self, name), least)

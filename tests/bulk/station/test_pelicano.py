@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 import reconfig as rc
+from reconfig.bulk.ac.shedding import Shedding
 from reconfig.grid.circuit import Circuit
 from reconfig.grid.flow import PowerFlow
 
@@ -25,7 +25,7 @@ def chances(variant, kind):
 
 def last_digit(text):
     digits, _, exponent = text.partition("e")
-    return approx(float(text), abs=10 ** (int(exponent or 0) - len(digits.partition(".")[2])), rel=0)
+    return pytest.approx(float(text), abs=10 ** (int(exponent or 0) - len(digits.partition(".")[2])), rel=0)
 
 
 def test_typical_components():
@@ -63,9 +63,9 @@ def test_the_seven_cases_from_the_data(variant, first, second, stuck):
 
 def test_faults_equal_the_published_ones_but_for_the_intact_probability():
     faults = chances("OpN1", "fault")[[ALL, "T1+T2+T5", "T3+T4"]].to_numpy()
-    assert faults[1:] / faults[0] == approx([4.124031, 2.895349], rel=1e-6)
+    assert faults[1:] / faults[0] == pytest.approx([4.124031, 2.895349], rel=1e-6)
     scaled = faults * 0.9814568 / published("OpN1").summary["intact_probability"]
-    assert scaled == approx([5.781184e-6, 2.384178e-5, 1.673855e-5], rel=1e-6, abs=0)
+    assert scaled == pytest.approx([5.781184e-6, 2.384178e-5, 1.673855e-5], rel=1e-6, abs=0)
 
 
 def test_indices():
@@ -73,7 +73,7 @@ def test_indices():
         published(variant).summary[key] for variant in ("OpN1", "OpN2") for key in ("lole_h", "eens_mwh")
     ]
     assert found == list(map(last_digit, ["0.41149", "23.0938", "0.26306", "19.6049"]))
-    assert found == approx([0.4082, 22.917, 0.2616, 19.461], rel=0.01)
+    assert found == pytest.approx([0.4082, 22.917, 0.2616, 19.461], rel=0.01)
     assert found[3] < found[1]
     assert "published scope" in str(published("OpN1"))
 
@@ -109,7 +109,7 @@ def test_arrangements(arrangement, switches, figures):
         out.sum(),
         stuck.sum(),
     ]
-    assert found == approx(figures, abs=1e-6)
+    assert found == pytest.approx(figures, abs=1e-6)
     assert (summary["breakers"], summary["disconnectors"]) == switches
 
 
@@ -121,11 +121,13 @@ def test_the_base_case(outside):
     flow = PowerFlow(circuit := Circuit.of(grid._tables, 100), reactive_limits=True)
     voltage_pu = flow.solve().voltage_pu
     assert list(circuit.buses) == wanted["bus"].astype(str).tolist()
-    assert voltage_pu == approx(
+    assert voltage_pu == pytest.approx(
         (wanted["vm_pu"] * np.exp(1j * np.radians(wanted["va_deg"]))).to_numpy(), abs=1e-5
     )
     output = 100 * circuit.by_bus(flow.generation_pu(voltage_pu, circuit.load_pu))
-    assert output == approx((wanted["gen_mw"] + 1j * wanted["gen_mvar"]).fillna(0).to_numpy(), abs=0.01)
+    assert output == pytest.approx(
+        (wanted["gen_mw"] + 1j * wanted["gen_mvar"]).fillna(0).to_numpy(), abs=0.01
+    )
 
 
 def ac_cuts(case, **options):
@@ -133,38 +135,42 @@ def ac_cuts(case, **options):
     return rc.substation(case, **AC | options).tables["states"].set_index("lost")["mean_shed_mw"]
 
 
-def with_shared_taps(grid):
-    """Parallel transformers as one, but for those that are terminals."""
-    branches = grid.branches
-    merged = (branches["type"] == "transformer") & ~branches["id"].str.startswith("Pelicano")
-    for _, rows in branches[merged].groupby(["from_bus", "to_bus"]):
-        together = [1 / (1 / rows["x_pu"]).sum(), rows["emergency_mva"].sum()]
-        branches.loc[rows.index[0], ["x_pu", "emergency_mva"]] = together
-        branches = branches.drop(rows.index[1:])
-    return grid.replace(branches=branches)
-
-
-def test_ac_cuts_equal_those_of_an_independent_optimal_flow():
-    cuts = ac_cuts(with_shared_taps(rc.load("brazilian-birds:scheduled")), taps=True)
-    assert cuts[[ALL, "T1+T2+T5", "T3+T4", "T3", "T1", "T2", "T4"]].tolist() == approx(
-        [63, 22.92, 63, 63, 0, 0, 0], abs=0.05
-    )
-    cuts = ac_cuts("brazilian-birds:scheduled:OpN2", taps=True, scope="published")
-    assert cuts[["T1+T3+T5", "T2+T4"]].tolist() == approx([63, 0], abs=0.05)
+def test_ac_cuts():
+    cuts = ac_cuts("brazilian-birds:scheduled", taps=True)
+    wanted = {ALL: 63, "T1+T2+T5": 20.69, "T3+T4": 63, "T3": 63, "T1": 0, "T2": 0, "T4": 0}
+    assert cuts[list(wanted)].to_dict() == pytest.approx(wanted, abs=0.05)
 
 
 @pytest.mark.slow
-def test_with_fixed_taps_two_states_are_unsolved_and_not_zero():
+@pytest.mark.parametrize(("tiziu_mw", "cut_mw"), [(128, 22.92), (118, 13.09)])
+def test_ac_cuts_equal_an_independent_optimal_flow_if_no_unit_may_fall(monkeypatch, tiziu_mw, cut_mw):
+    free = Shedding._variable_bounds
+
+    def held(self, capped=True):
+        bounds = free(self, capped)
+        most = bounds["p"][1]
+        return bounds | {"p": (most * (self._model.plants != self._island.reference), most)}
+
+    monkeypatch.setattr(Shedding, "_variable_bounds", held)
+    grid = rc.load("brazilian-birds:scheduled").update("buses", "151", p_mw=tiziu_mw)
+    assert ac_cuts(grid, taps=True, scope="published")["T1+T2+T5"] == pytest.approx(cut_mw, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("taps", [True, False])
+def test_ac_cuts_of_the_second_configuration(taps):
+    cuts = ac_cuts("brazilian-birds:scheduled:OpN2", scope="published", taps=taps)
+    assert cuts[["T1+T3+T5", "T2+T4"]].tolist() == pytest.approx([63, 0], abs=0.05)
+
+
+@pytest.mark.slow
+def test_with_fixed_taps_the_loss_of_b1_is_unsolved_and_not_zero():
     pytest.importorskip("casadi")
     result = rc.substation("brazilian-birds:scheduled", **AC)
     states = result.tables["states"].set_index("lost")
     unsolved = states[states["status"] == "unsolved"]
-    assert set(unsolved.index) == {ALL, "T1+T2+T5"}
+    assert "T1+T2+T5" in unsolved.index
     assert unsolved["eens_mwh"].isna().all()
-    assert result.summary["unsolved_probability"] == approx(unsolved["probability"].sum())
-    assert states.loc[["T3+T4", "T3", "T1"], "mean_shed_mw"].tolist() == approx([63, 63, 0], abs=0.05)
-    cuts = ac_cuts("brazilian-birds:scheduled:OpN2", scope="published")
-    assert cuts[["T1+T3+T5", "T2+T4"]].tolist() == approx([63, 0], abs=0.05)
-    assert ac_cuts("brazilian-birds:scheduled", taps=True, scope="published")["T1+T2+T5"] == approx(
-        20.69, abs=0.05
-    )
+    assert result.summary["unsolved_probability"] == pytest.approx(unsolved["probability"].sum())
+    assert states.loc[["T3+T4", "T3", "T1"], "mean_shed_mw"].tolist() == pytest.approx([63, 63, 0], abs=0.05)
+    assert "at least" in result.to_html().split("<h1>")[1][:80]

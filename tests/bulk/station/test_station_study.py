@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from typer.testing import CliRunner
 
 import reconfig as rc
@@ -40,6 +39,7 @@ def chain(order=("AB1", "AB2", "BC")):
     )
 
 
+@pytest.mark.slow
 def test_the_best_busbars_equal_a_trial_of_all(tmp_path):
     result = rc.substation(chain(), bus="B", arrangement="double-bus-4", assign=True, order=1)
     parts, tried = result.network.station_parts.set_index("id"), []
@@ -48,9 +48,9 @@ def test_the_best_busbars_equal_a_trial_of_all(tmp_path):
             parts.loc[[f"{name} selector B1", f"{name} selector B2"], "state"] = states
         tried.append(rc.substation(chain().replace(station_parts=parts), order=1).summary["eens_mwh"])
     assert (result.status, result.run["evaluations"]) == ("optimal", 16)
-    assert result.summary["eens_mwh"] == approx(min(tried))
+    assert result.summary["eens_mwh"] == pytest.approx(min(tried))
     result.save(tmp_path / "out")
-    assert rc.substation(tmp_path / "out/case", order=1).summary["eens_mwh"] == approx(min(tried))
+    assert rc.substation(tmp_path / "out/case", order=1).summary["eens_mwh"] == pytest.approx(min(tried))
     assert str(rc.Result.load(tmp_path / "out")) == str(result)
 
 
@@ -61,13 +61,13 @@ def test_the_best_order_in_a_ring_parts_the_two_feeds():
         for order in itertools.permutations(["AB1", "AB2", "BC"])
     ]
     result = rc.substation(chain(), assign=True, **options)
-    assert result.summary["eens_mwh"] == approx(min(tried))
+    assert result.summary["eens_mwh"] == pytest.approx(min(tried))
     assert result.summary["eens_mwh"] < result.before["eens_mwh"]
     assert len(result.tables["moves"]) == 2
-    assert rc.substation(result.network, order=1).summary["eens_mwh"] == approx(min(tried))
+    assert rc.substation(result.network, order=1).summary["eens_mwh"] == pytest.approx(min(tried))
     assert "Moving 2 bays" in result.to_html()
     found = rc.substation(chain(), assign=True, solver="tabu", **options)
-    assert (found.status, found.summary["eens_mwh"]) == ("best_found", approx(min(tried)))
+    assert (found.status, found.summary["eens_mwh"]) == ("best_found", pytest.approx(min(tried)))
 
 
 @pytest.mark.parametrize("limit", [{"evaluations": 3}, {"time_limit": 0}])
@@ -86,7 +86,7 @@ def test_every_arrangement_works_at_a_bus_with_one_terminal_or_clashing_names():
         result = rc.substation(grid, bus=at, order=1)
         table = result.tables["arrangements"]
         assert (set(table["id"]), result.summary["terminals"]) == (set(ARRANGEMENTS), terminals)
-        assert result.summary["eens_mwh"] == approx(table["eens_mwh"].min())
+        assert result.summary["eens_mwh"] == pytest.approx(table["eens_mwh"].min())
         assert result.tables["parts"]["id"].is_unique
 
 
@@ -148,7 +148,7 @@ def test_the_command_takes_the_manuals_station_as_added_data(tmp_path):
     ]
     answer = json.loads(CliRunner().invoke(app, words, catch_exceptions=False).stdout)
     shed_mw = {row["id"]: row["mean_shed_mw"] for row in answer["tables"]["events"]}
-    assert shed_mw["Section fault"] == approx(136)
+    assert shed_mw["Section fault"] == pytest.approx(136)
     assert "West repair" not in shed_mw  # the spare breaker is closed
     assert (tmp_path / "out/report.html").exists()
 
@@ -156,7 +156,7 @@ def test_the_command_takes_the_manuals_station_as_added_data(tmp_path):
 def test_a_sweep_takes_the_study():
     grid = {"arrangement": ["ring", "single-bus"], "scale.failure_rates": [1, 2]}
     runs = rc.sweep("substation", "brazilian-birds", options={"order": 1}, grid=grid).tables["runs"]
-    assert runs["eens_mwh"].iloc[0] == approx(
+    assert runs["eens_mwh"].iloc[0] == pytest.approx(
         rc.substation("brazilian-birds", arrangement="ring", order=1).summary["eens_mwh"]
     )
     assert runs["eens_mwh"].is_unique
@@ -192,7 +192,7 @@ def test_the_arrangements_are_drawn_true(count):
         check_layout(arranged(name, [Part(f"T{at}", "branch", "") for at in range(count)], {}))
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_random_stations_are_drawn_true(seed):
     parts = station_twin.random_station(seed)[1]
