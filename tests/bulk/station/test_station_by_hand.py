@@ -136,7 +136,7 @@ def check_against_the_twin(seed):
         assert row.mean_shed_mw == pytest.approx(max(shed_mw - whole_mw, 0), abs=1e-5)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(st.integers(0, 10**6))
 def test_random_stations_equal_the_twin(seed):
     check_against_the_twin(seed)

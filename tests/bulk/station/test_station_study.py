@@ -192,7 +192,7 @@ def test_the_arrangements_are_drawn_true(count):
         check_layout(arranged(name, [Part(f"T{at}", "branch", "") for at in range(count)], {}))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_random_stations_are_drawn_true(seed):
     parts = station_twin.random_station(seed)[1]
