@@ -49,7 +49,7 @@ def test_the_reference_indices(case, outside):
     rows = pd.read_csv(outside(f"data/{case}/expected_computed.csv"), dtype=str)
     rows = rows[rows["study"] == "generation_only"].set_index("load").loc[["peak", "hourly"], "lolp":"lold_h"]
     for load, row in rows.iterrows():
-        digits(reconfig.adequacy(case, load=load).summary, **row.dropna())
+        digits(reconfig.adequacy(case, load=load).summary, **row.dropna().rename({"lolf_per_yr": "lolf"}))
 
 
 def test_rbts_at_its_peak():
