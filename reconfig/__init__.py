@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from reconfig.api.outage_table import OutageTable
     from reconfig.api.place import place
     from reconfig.api.reconfigure import reconfigure
+    from reconfig.api.schedule import schedule
     from reconfig.api.security import security
     from reconfig.api.simulate import simulate
     from reconfig.api.sweep import sweep
@@ -52,6 +53,7 @@ __all__ = [
     "optimize",
     "place",
     "reconfigure",
+    "schedule",
     "security",
     "show_progress",
     "simulate",
@@ -77,6 +79,7 @@ _HOMES = {
     "optimize": "api.optimize",
     "place": "api.place",
     "reconfigure": "api.reconfigure",
+    "schedule": "api.schedule",
     "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",

@@ -53,6 +53,7 @@ class Grid(TableCase):
     interchanges = TableCopy()
     scenario_transitions = TableCopy()
     requests = TableCopy()
+    crews = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
         table.name: table

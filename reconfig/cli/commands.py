@@ -12,6 +12,7 @@ from reconfig.cli.evaluate import evaluate
 from reconfig.cli.modes import modes
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
+from reconfig.cli.schedule import schedule
 from reconfig.cli.security import security
 from reconfig.cli.simulate import simulate
 from reconfig.cli.sweep import sweep
@@ -43,6 +44,18 @@ def _root(
     pass
 
 
-_STUDIES = (evaluate, simulate, place, reconfigure, modes, security, tune, adequacy, composite, sweep)
+_STUDIES = (
+    evaluate,
+    simulate,
+    place,
+    reconfigure,
+    modes,
+    security,
+    tune,
+    adequacy,
+    composite,
+    schedule,
+    sweep,
+)
 for command in (cases, template, check, convert, *_STUDIES):
     app.command()(command)

@@ -93,6 +93,8 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "step_mw": "The outage table has steps of {} MW.",
     "data": "Data was added from {}.",
     "typical_rates": {True: "Blank outage data is filled with typical figures."},
+    "period": "Outages start and end with a {}.",
+    "max_outages": "The number of requests that are out at once is at most {}.",
     "load_levels": "The hours are clustered into {} load levels.",
     "limits": {"normal": "Normal limits hold after a failure.", "emergency": "Emergency limits hold."},
     "redispatch": {

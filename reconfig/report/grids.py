@@ -39,6 +39,8 @@ _NOTES = {
     "generation": "The power flow of the worst scenario.",
     "rules": "The peak that each reserve rule allows, and the risk of serving it.",
     "peaks": "The indices if the peak load were another.",
+    "schedule": "Alone is with no other request out. Shedding is with no failure, at the highest hour.",
+    "periods": "What is out together is scored together. Shedding is with no failure, at the highest hour.",
     "weeks": "Each week's highest load, and its part of the indices.",
     "maintenance": "The shortcut keeps every unit in the table, and lowers the installed capacity instead.",
     "capacity_outages": "A probability is that of an outage from this row's up to the next row's.",

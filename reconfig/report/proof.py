@@ -55,9 +55,10 @@ def proof(outcome: Outcome) -> tuple[str, str] | None:
     else:
         least = quantity(goal(outcome.options.get("minimize"))[0], bound, currency_of(outcome))
         claim = f"At most {number(100 * gap, 2)} % from optimal: no plan gets below {least}."
+    scored = "outage set" if outcome.study == "schedule" else "plan"
     seconds = run.get("seconds") or 0.0
     effort = f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
-    effort += f", with {counted(run['evaluations'], 'plan')} scored" if run.get("evaluations") else ""
+    effort += f", with {counted(run['evaluations'], scored)} scored" if run.get("evaluations") else ""
     how = f"{'Sought' if outcome.status == 'infeasible' else 'Found'} by {methods(outcome)} in {effort}."
     how += f" It {STOPS[run['stopped_by']]}." if run.get("stopped_by") in STOPS else ""
     return _VERDICTS[outcome.status], f"{claim} {how}".strip()

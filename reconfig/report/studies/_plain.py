@@ -14,6 +14,7 @@ _TITLES = {
     "reconfigure": "Reconfiguration",
     "modes": "Oscillation modes",
     "security": "Small-signal security",
+    "schedule": "Outage schedule",
     "tune": "Stabilizer tuning",
 }
 

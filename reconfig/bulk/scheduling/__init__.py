@@ -1,0 +1,1 @@
+"""The study `schedule`: when to take the planned outages."""
