@@ -10,6 +10,7 @@ from reconfig.cli.cases import cases, check, convert, template
 from reconfig.cli.composite import composite
 from reconfig.cli.evaluate import evaluate
 from reconfig.cli.modes import modes
+from reconfig.cli.n11 import criterion, n11
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.schedule import schedule
@@ -54,6 +55,8 @@ _STUDIES = (
     tune,
     adequacy,
     composite,
+    n11,
+    criterion,
     schedule,
     sweep,
 )
