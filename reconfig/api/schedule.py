@@ -48,7 +48,7 @@ def schedule(
         jobs: cores to use; by default all. The answer does not depend on it.
         scheduler: the address of a Dask cluster, which then scores the sets.
 
-    >>> request = {"id": "paint", "elements": "L1", "duration_weeks": 2, "first_week": 20, "last_week": 45}
+    >>> request = {"id": "paint", "elements": "L5", "duration_weeks": 2, "first_week": 20, "last_week": 45}
     >>> result = schedule("rbts", data={"requests": [request]})
     >>> result.status, result.tables["schedule"]["start_week"].tolist()
     ('optimal', [38])

@@ -11,7 +11,7 @@ _MOST_LISTED = 60
 
 def answer(outcome: Outcome) -> str:
     minutes, count = outcome.summary["added_severity_min"], outcome.summary["requests"]
-    effect = f"{'adds' if minutes > 0 else 'removes'} {number(abs(minutes), 4)} system-minutes of risk"
+    effect = f"{'adds' if minutes > 0 else 'removes'} {number(abs(minutes), 4)} system-minutes"
     return f"The schedule of {counted(count, 'request')} {effect if minutes else 'adds no risk'}"
 
 

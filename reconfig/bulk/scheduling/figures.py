@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from reconfig.bulk import events
 from reconfig.bulk.scheduling.docket import Plan, members
 from reconfig.bulk.scheduling.scorer import Scorer
 from reconfig.core.errors import some
@@ -94,7 +95,11 @@ def _splits(scorer: Scorer, out: int) -> bool:
         circuit = condition.system.circuit
         live = circuit.load_pu != 0
         live[circuit.generator_bus[circuit.generator_on]] = True
-        left = circuit.branch_on & ~circuit.branches.isin(scorer.elements(out))
+        effects, left = condition.base.effects, circuit.branch_on.copy()
+        entries = events.spans(
+            effects.start, np.array([condition.openings[name] for name in scorer.elements(out)])
+        )[1]
+        left[effects.target[entries[effects.kind[entries] == events.BRANCH_OFF]]] = False
         old, new = (components(len(live), *circuit.ends[:, on])[live] for on in (circuit.branch_on, left))
         if len(set(new)) > len(set(old)):
             return True

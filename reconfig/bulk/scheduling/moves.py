@@ -75,6 +75,14 @@ def kick(best: Incumbent, seed: int) -> None:
     descend(best, best.plan)
 
 
+def lighten(best: Incumbent) -> None:
+    """Among starts of equal risk, the lightest load leaves most margin for what the model leaves out."""
+    for job in range(len(best.plan)):
+        trial = _replaced(best.problem, best.plan, [job])
+        if trial and not best.offer(trial) and best.problem.total_min(trial) <= best.objective:
+            best.plan = trial
+
+
 def _replaced(scorer: Scorer, plan: Plan, lifted: list[int]) -> Plan | None:
     """With each of these at its best start, in turn. None if one finds no room."""
     scorer.check()
@@ -91,6 +99,9 @@ def _replaced(scorer: Scorer, plan: Plan, lifted: list[int]) -> Plan | None:
         rise = {
             at: scorer.added_min(out[at] | 1 << job)[at] - scorer.added_min(out[at])[at] for at in periods
         }
-        placed[job] = min((sum(rise[at] for at in span), start) for start, span in spans.items())[1]
+        placed[job] = min(
+            (sum(rise[at] for at in span), scorer.year.highest[span].max(), start)
+            for start, span in spans.items()
+        )[-1]
         docket.flip(out, job, placed[job])
     return tuple(placed[job] for job in range(len(plan)))

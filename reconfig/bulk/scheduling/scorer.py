@@ -156,7 +156,7 @@ class Scorer:
         )
         found, results = dict(zip(wanted, answers, strict=True)), []
         for plan in plans:
-            added_min, unsolved = np.zeros(len(plan)), dict[tuple[int, int], float]()
+            added_min, unsolved = np.zeros(len(plan)), dict[tuple[int, np.integer], float]()
             for at, (period, out) in enumerate(plan):
                 if out:
                     one = found[out]

@@ -7,10 +7,10 @@ import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
-from reconfig.bulk.scheduling.docket import Docket, Plan
+from reconfig.bulk.scheduling.docket import Plan
 from reconfig.bulk.scheduling.floor import Floor
 from reconfig.bulk.scheduling.model import Model
-from reconfig.bulk.scheduling.moves import Incumbent, descend, enumerate_plans, kick
+from reconfig.bulk.scheduling.moves import Incumbent, descend, enumerate_plans, kick, lighten
 from reconfig.bulk.scheduling.scorer import Scorer, Stopped
 from reconfig.core.progress import watching
 
@@ -46,7 +46,10 @@ class Search:
                     enumerate_plans(self.best)
                     self.bound = self.best.objective
                     return "finished"
-                return self._optimize(solver == "auto", seed)
+                stopped_by = self._optimize(solver == "auto", seed)
+                if solver == "auto":
+                    lighten(self.best)
+                return stopped_by
         except Stopped as stop:
             return str(stop)
         except KeyboardInterrupt:
@@ -116,7 +119,7 @@ class Search:
 
 def _listed(scorer: Scorer) -> dict[int, list[int]]:
     """The sets of as many periods as the model has room for, from those with fewest requests."""
-    docket: Docket = scorer.docket
+    docket = scorer.docket
     listed, room = {}, MOST_SETS
     for period in sorted(range(docket.periods), key=lambda at: len(docket.candidates(at))):
         scorer.check()

@@ -25,9 +25,10 @@ from reconfig.bulk.setting import Setting
 from reconfig.bulk.state import Rules
 from reconfig.core.case import TableCase
 from reconfig.core.compiled import study_clock_s
-from reconfig.core.errors import InputError, some, suggest
+from reconfig.core.errors import InputError, some
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record
+from reconfig.grid.names import named_outages
 from reconfig.search.stop import Stop
 
 _USUAL_LIMIT_S = 300.0
@@ -41,7 +42,8 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     options = replace(options, period=(period := period_of(case, options.period)))
     year = Year.of(setting.curve, period, options.load_levels, options.load_factor)
     docket = read_docket(case, year, options.max_outages)
-    _require_usable(case, options, docket)
+    _require_few_plans(options, docket)
+    excluded = _excluded(case, options)
     notes = [*case.warnings, *setting.warnings, *year.warnings, *_cautions(case)]
     stop = Stop(deadline_s=started + (_USUAL_LIMIT_S if options.time_limit is None else options.time_limit))
     settings = options_of(options) | {
@@ -77,7 +79,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
 
     def assessor(scenarios: Sequence[Scenario]) -> Assessor:
         base_mva = case.settings["base_mva"]
-        return Assessor(scenarios, base_mva, peak_mw, options.flow, [rules], options.radial, options.exclude)
+        return Assessor(scenarios, base_mva, peak_mw, options.flow, [rules], options.radial, excluded)
 
     # Only then is the shedding that counts the optimum of one linear program, on a network that only shrinks.
     linear = options.flow == "dc" and not (
@@ -127,10 +129,14 @@ def _fixed(case: TableCase, period: str, starts: list[int]) -> TableCase:
     return case.replace(requests=case._tables["requests"].assign(**columns))
 
 
-def _require_usable(case: TableCase, options: Options, docket: Docket) -> None:
-    known = {*case._tables["branches"]["id"], *case._tables["common_mode"]["id"]}
-    for name in (name for name in options.exclude if name not in known):
-        raise InputError(f'exclude: there is no branch or common-mode event "{name}".{suggest(name, known)}')
+def _excluded(case: TableCase, options: Options) -> list[str]:
+    known = {
+        name for table in ("branches", "generators", "common_mode") for name in case._tables[table]["id"]
+    }
+    return [name for names in named_outages(options.exclude, known) for name in names]
+
+
+def _require_few_plans(options: Options, docket: Docket) -> None:
     limited = options.time_limit is not None or options.evaluations
     plans = math.prod(len(job.starts) for job in docket.jobs)
     if options.solver == "exhaustive" and plans > _MOST_PLANS and not limited:

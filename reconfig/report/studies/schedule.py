@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import repeat
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from reconfig.core.arrays import Floats
 from reconfig.core.outcome import Outcome
 from reconfig.report import charts, outage_plan
-from reconfig.report.figures import ACCENT, FADED, MUTED, Trace, axis, figure, literal
+from reconfig.report.figures import ACCENT, MUTED, Trace, axis, figure, literal
 from reconfig.report.labels import label
 from reconfig.report.parts import Card, Chart, Part, Section, numbers
 from reconfig.report.plain import number
 
-_WINDOW, _SHEDS = "#dfe5ec", "#c8372d"
+_WINDOW, _SHEDS, _EARLIEST = "#dfe5ec", "#c8372d", "#d98a1f"
 _ROW_PX, _PANEL_PX, _GAP_PX, _MOST_ROWS_PX = 22, 120, 26, 1800
 _ASSUMPTIONS = (
     "Risk is the expected energy not supplied over the outages' own hours, less that with nothing out, "
@@ -71,10 +75,6 @@ def _gantt(outcome: Outcome) -> Chart:
     total_px = rows_px + 2 * (_PANEL_PX + _GAP_PX)
     panel, gap = _PANEL_PX / total_px, _GAP_PX / total_px
     names = {"tickvals": list(range(len(table))), "ticktext": [literal(name, 18) for name in table["id"]]}
-    # The earliest starts can be a thousand times as risky, and would flatten the schedule's own bars.
-    added, naive = numbers(periods, "added_severity_min"), numbers(periods, "before_added_severity_min")
-    cut = 0 < 3 * added.max() < naive.max()
-    scale = {"range": [1.1 * min(added.min(), 0), 2 * added.max()]} if cut else {}
     drawing = figure(
         [trace for trace in traces if len(trace["x"])],
         height=total_px + 110,
@@ -84,12 +84,10 @@ def _gantt(outcome: Outcome) -> Chart:
             "", domain=[2 * (panel + gap), 1], range=[len(table) - 0.5, -0.5], showgrid=False, **names
         ),
         yaxis2=axis("Peak load, MW", domain=[panel + gap, 2 * panel + gap]),
-        yaxis3=axis("Added system-min", domain=[0, panel], **scale),
+        yaxis3=axis("Added system-min", domain=[0, panel]),
     )
-    note = "Each outage in its window, over the load and the severity that the outages add."
-    return Chart(
-        "schedule", "Outages through the year", note + " Some dots are above the scale." * bool(cut), drawing
-    )
+    note = "Each outage in its window, over the load and the added severity. A triangle is above the scale."
+    return Chart("schedule", "Outages through the year", note, drawing)
 
 
 def _bars(table: pd.DataFrame, first: str, last: str, name: str, color: str) -> Trace:
@@ -112,24 +110,35 @@ def _bars(table: pd.DataFrame, first: str, last: str, name: str, color: str) -> 
 
 
 def _by_period(periods: pd.DataFrame, unit: str) -> list[Trace]:
-    def trace(column: str, name: str, y_axis: str, **more: Any) -> Trace:
-        values = numbers(periods, column)
-        return (
-            {"name": name, "x": numbers(periods, unit), "y": values, "yaxis": y_axis}
-            | {"hovertemplate": f"{unit.capitalize()} %{{x}}<br>{name}: %{{y:,.4~g}}<extra></extra>"}
-            | more
-        )
+    when = numbers(periods, unit)
 
-    load = {"mode": "lines", "line": {"color": MUTED, "shape": "hvh", "width": 1.5}, "showlegend": False}
-    risk = {
-        "marker": {"color": ACCENT},
-        "showlegend": False,
-        "hovertext": [literal(names) for names in periods["requests"].fillna("")],
-        "hovertemplate": f"{unit.capitalize()} %{{x}}: %{{y:,.4~g}}<br>%{{hovertext}}<extra></extra>",
+    def trace(values: Floats, y_axis: str, words: Iterable[str], **style: Any) -> Trace:
+        texts = [
+            f"{unit.capitalize()} {at:g}: {number(value, 4)} {text}"
+            for at, value, text in zip(when, values, words, strict=False)
+        ]
+        common = {"type": "scatter", "showlegend": False, "hoverinfo": "text"}
+        return common | {"x": when, "y": values, "yaxis": y_axis, "hovertext": texts} | style
+
+    added, naive = numbers(periods, "added_severity_min"), numbers(periods, "before_added_severity_min")
+    out = [f"system-min<br>{literal(names)}" for names in periods["requests"].fillna("")]
+    # The earliest starts can be a thousand times as risky, and would flatten the schedule's own bars.
+    top = 2 * abs(added).max() or np.inf
+    dots = {
+        "name": "Risk at the earliest starts",
+        "showlegend": True,
+        "mode": "markers",
+        "y": np.where(naive == 0, np.nan, np.minimum(naive, top)),
+        "marker": {
+            "color": _EARLIEST,
+            "size": np.where(naive > top, 11, 6).tolist(),
+            "symbol": np.where(naive > top, "triangle-up", "circle").tolist(),
+            "opacity": 1,
+        },
     }
-    dots = {"mode": "markers", "marker": {"color": FADED, "size": 5}}
+    line = {"color": MUTED, "shape": "hvh", "width": 1.5}
     return [
-        trace("peak_mw", "Peak load", "y2", type="scatter", **load),
-        trace("added_severity_min", "Schedule", "y3", type="bar", **risk),
-        trace("before_added_severity_min", "Risk at earliest starts", "y3", type="scatter", **dots),
+        trace(numbers(periods, "peak_mw"), "y2", repeat("MW"), mode="lines", line=line),
+        trace(added, "y3", out, type="bar", marker={"color": ACCENT}),
+        trace(naive, "y3", repeat("system-min at the earliest starts"), **dots),
     ]

@@ -80,11 +80,13 @@ def test_rules(more, options, expected):
 
 
 def test_a_plan_is_found_where_taking_them_in_turn_fails():
-    requests = [ask("AB1", 2, first_week=2, last_week=4), ask("AB2", 3, last_week=6, after="ab3")]
-    requests += [ask("AB3", first_week=1, last_week=6, not_with="ab1"), ask("AB4", 1, last_week=2)]
-    result = rc.schedule(parallel(6, requests, *[1.0] * 6), max_outages=2)
-    assert result.status == "optimal"
-    assert starts(result)[1] > starts(result)[2]
+    requests = [ask("AB1", 2, after="ab2"), ask("AB2"), ask("AB3", start_week=4)]
+    assert starts(rc.schedule(parallel(4, requests, 1, 1, 1, 1), max_outages=1)) == [2, 1, 4]
+
+
+def test_a_harmless_outage_takes_the_lightest_week():
+    result = rc.schedule(parallel(3, [ask("AB1")], 1.0, 0.5, 0.6, rate=3))
+    assert (result.summary["objective"], starts(result)) == (0, [2])
 
 
 def test_weeks_and_days_mix():
@@ -121,6 +123,7 @@ def test_scenarios_are_weighted():
     assert result.summary["added_eens_mwh"] == pytest.approx(down(3, 10) * 168 * (25 + 30))
 
 
+@pytest.mark.slow
 def test_the_ac_flow_agrees_where_only_islands_shed():
     pytest.importorskip("casadi")
     grid = two_lines(30, requests=[ask("AB1"), ask("AB2")], load_curve=weeks(1.0, 0.5, 0.7))

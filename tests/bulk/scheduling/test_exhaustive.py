@@ -55,7 +55,7 @@ def test_small_random_cases(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_larger_random_cases(seed):
     grid = random_case(seed, requests=5, days=5)

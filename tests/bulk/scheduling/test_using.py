@@ -60,7 +60,7 @@ def test_the_command_has_the_options_of_the_function():
 
 def test_requests_come_from_a_file_and_the_saved_case_holds_their_starts(tmp_path):
     name, file, out = "<b>paint</b>", tmp_path / "work.csv", tmp_path / "out"
-    file.write_text(f"id,elements,duration_weeks,first_week,last_week\n{name},L1,1,37,39\n")
+    file.write_text(f"id,elements,duration_weeks,first_week,last_week\n{name},L5,1,37,39\n")
     answer = strict_json(run("schedule", "rbts", "--data", file, "--json", "--out", out).stdout)
     assert answer["tables"]["schedule"][0]["start_week"] == 38
     assert rc.load(out / "case").requests["start_week"].tolist() == [38]
@@ -69,7 +69,9 @@ def test_requests_come_from_a_file_and_the_saved_case_holds_their_starts(tmp_pat
     assert name in str(saved)
     assert [(bar.base[0], bar.x[0]) for bar in saved.plot().data[:2]] == [(36.5, 3), (37.5, 1)]
     file.write_text("id,elements,duration_weeks,last_week\nR,L1,3,2\n")
-    assert "does not fit" in run("schedule", "rbts", "--data", file, "--out", out, status=3).stdout
+    refused = run("schedule", "rbts", "--data", file, "--out", tmp_path / "none")
+    assert refused.exit_code == 3
+    assert "does not fit" in refused.stdout
 
 
 def test_a_sweep_takes_the_study():
