@@ -29,7 +29,7 @@ def figures_of(scorer: Scorer, plan: Plan, peak_mw: float, load_mw: float) -> Fi
     out, naive = docket.out(plan), docket.out(earliest)
     spans = [job.span(start) for job, start in zip(jobs, plan, strict=True)]
     singles = [[(period, 1 << at) for period in span] for at, span in enumerate(spans)]
-    (added_min, unsolved), (naive_min, naive_unsolved), *alone = scorer.afresh(
+    (added_min, uncured, unsolved), (naive_min, _, naive_unsolved), *alone = scorer.afresh(
         [list(enumerate(out)), list(enumerate(naive)), *singles]
     )
 
@@ -55,7 +55,7 @@ def figures_of(scorer: Scorer, plan: Plan, peak_mw: float, load_mw: float) -> Fi
             f"first_{unit}": [job.window.start + 1 for job in jobs],
             f"last_{unit}": [job.window.stop for job in jobs],
             "fixed": [len(job.starts) == 1 for job in jobs],
-            "alone_severity_min": [minutes.sum() for minutes, _ in alone],
+            "alone_severity_min": [one.added_min.sum() for one in alone],
             "alone_shed_mw": [shed_mw(1 << at, year.highest[span].max()) for at, span in enumerate(spans)],
             "overlaps": [
                 " + ".join(
@@ -85,7 +85,9 @@ def figures_of(scorer: Scorer, plan: Plan, peak_mw: float, load_mw: float) -> Fi
         "requests_shedding": int((schedule["alone_shed_mw"] > 0).sum()),
     }
     before = totals(naive, naive_min.sum(), naive_unsolved) | {"keeps_rules": docket.allows(earliest)}
-    warnings = _shedding(schedule, periods, unit, shed_mw(0, year.highest.max()))
+    warnings = _cautions(schedule, periods, unit, shed_mw(0, year.highest.max()))
+    if when := [str(at + 1) for at in np.flatnonzero(uncured)]:
+        warnings.append(f"In {unit} {some(when, 10)}, some state keeps an overvoltage. That is not costed.")
     return Figures(summary, before, {"schedule": schedule, "periods": periods}, warnings)
 
 
@@ -106,7 +108,7 @@ def _splits(scorer: Scorer, out: int) -> bool:
     return False
 
 
-def _shedding(schedule: pd.DataFrame, periods: pd.DataFrame, unit: str, intact_mw: float) -> list[str]:
+def _cautions(schedule: pd.DataFrame, periods: pd.DataFrame, unit: str, intact_mw: float) -> list[str]:
     notes = []
     if intact_mw > 0:
         notes.append(f"At the highest load, the system sheds {intact_mw:.4g} MW with nothing out.")

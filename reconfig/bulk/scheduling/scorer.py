@@ -12,7 +12,7 @@ import numpy as np
 from reconfig.bulk.criterion.assessor import Assessor
 from reconfig.bulk.scheduling.docket import Docket, Plan, members
 from reconfig.bulk.scheduling.year import Year
-from reconfig.core.arrays import Floats, Ints
+from reconfig.core.arrays import Bools, Floats, Ints
 from reconfig.core.execution import Workers
 from reconfig.search.stop import Stop
 
@@ -31,6 +31,15 @@ class Severity(NamedTuple):
     solved_min: Floats
     unsolved_min: Floats  # if the unsolved states lost all the load
     unsolved: Floats  # their number
+    uncured: Floats  # the number of states that keep an overvoltage, which only AC can
+
+
+class Fresh(NamedTuple):
+    """For a list of periods, each with a set of requests."""
+
+    added_min: Floats
+    uncured: Bools
+    unsolved: int  # distinct states
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,7 @@ class Gauge:
     def __call__(self, task: tuple[Sequence[str], Ints]) -> Severity:
         elements, wanted = task
         levels = self.level[wanted]
-        found = np.zeros((len(self.level), 3))
+        found = np.zeros((len(self.level), len(Severity._fields)))
         if self.convex:
             found[wanted] = _along(levels, lambda level: self._at(elements, level))
         else:
@@ -52,10 +61,11 @@ class Gauge:
         return Severity(*found.T)
 
     def _at(self, elements: Sequence[str], level: float) -> Floats:
-        total = np.zeros(3)
+        total = np.zeros(len(Severity._fields))
         for scenario, condition in enumerate(self.assessor.conditions):
             found = self.assessor.assess(scenario, elements, level)
             total[0] += condition.probability * found.severity_min[0]
+            total[3] += found.uncured.sum()
             if (lost := np.isnan(found.shed_mw[0])).any():
                 load_mw = level * np.maximum(condition.base.intact.load_mw, 0).sum()
                 total[1] += condition.probability * found.minutes_per_mw * found.probability @ lost * load_mw
@@ -70,7 +80,7 @@ class Gauge:
 
 def _along(levels: Floats, assess: Callable[[float], Floats]) -> Floats:
     """A convex function that meets its chord at one inner point is that chord, so bisection skips most."""
-    found, last = np.zeros((len(levels), 3)), len(levels) - 1
+    found, last = np.zeros((len(levels), len(Severity._fields))), len(levels) - 1
     for end in {0, last}:
         found[end] = assess(levels[end])
     spans = [(0, last)]
@@ -141,11 +151,8 @@ class Scorer:
         periods = slice(max(one.start for one in reaches), min(one.stop for one in reaches))
         return np.flatnonzero(self.year.share[periods].any(axis=0))
 
-    def afresh(self, plans: Sequence[Sequence[tuple[int, int]]]) -> list[tuple[Floats, int]]:
-        """For lists of (period, set): what each entry adds, and the number of unsolved states in the list.
-
-        It uses nothing that the search has scored, and assesses every level.
-        """
+    def afresh(self, plans: Sequence[Sequence[tuple[int, int]]]) -> list[Fresh]:
+        """For lists of (period, set). It uses no score of the search, and assesses every level."""
         wanted: dict[int, list[int]] = {}
         for period, out in (entry for plan in plans for entry in plan if entry[1]):
             wanted.setdefault(out, []).append(period)
@@ -157,10 +164,12 @@ class Scorer:
         found, results = dict(zip(wanted, answers, strict=True)), []
         for plan in plans:
             added_min, unsolved = np.zeros(len(plan)), dict[tuple[int, np.integer], float]()
+            uncured = np.zeros(len(plan), bool)
             for at, (period, out) in enumerate(plan):
                 if out:
                     one = found[out]
                     added_min[at] = share[period] @ (one.solved_min + one.unsolved_min - self._base_min)
+                    uncured[at] = share[period] @ one.uncured > 0
                     unsolved |= {(out, level): one.unsolved[level] for level in np.flatnonzero(share[period])}
-            results.append((added_min, int(sum(unsolved.values()))))
+            results.append(Fresh(added_min, uncured, int(sum(unsolved.values()))))
         return results

@@ -190,3 +190,15 @@ def test_an_unsolved_state_is_avoided_and_spoils_the_proof(monkeypatch):
     assert (forced.status, forced.summary["states_unsolved"]) == ("best_found", 1)
     assert forced.summary["added_eens_mwh"] == pytest.approx(168 * 50)
     assert "could not be solved" in forced.warnings[0]
+
+
+@pytest.mark.slow
+def test_an_overvoltage_that_nothing_cures_is_flagged():
+    """Without its twin, the line's charging lifts the far end past its limit."""
+    pytest.importorskip("casadi")
+    buses = [bus("A", vmin_pu=1.0, vmax_pu=1.0), bus("B", 10, type="pq", vmax_pu=1.04)]
+    branches = [line("AB1"), line("AB2", b_pu=1.0)]
+    grid = two_lines(buses=buses, branches=branches, requests=[ask("AB1")], load_curve=weeks(1.0))
+    assert "In week 1, some state keeps an overvoltage" in " ".join(
+        rc.schedule(grid, flow="ac", jobs=1).warnings
+    )

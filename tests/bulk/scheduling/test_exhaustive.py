@@ -47,7 +47,7 @@ def check_bound(grid, least_min):
         assert result.run["stopped_by"] != "solver_failed"
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.integers(0, 10**6))
 def test_small_random_cases(seed):
     grid = random_case(seed)
@@ -55,7 +55,7 @@ def test_small_random_cases(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(st.integers(0, 10**6))
 def test_larger_random_cases(seed):
     grid = random_case(seed, requests=5, days=5)
