@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from reconfig.api.schedule import schedule
     from reconfig.api.security import security
     from reconfig.api.simulate import simulate
+    from reconfig.api.substation import substation
     from reconfig.api.sweep import sweep
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
@@ -60,6 +61,7 @@ __all__ = [
     "security",
     "show_progress",
     "simulate",
+    "substation",
     "sweep",
     "synthetic",
     "template",
@@ -88,6 +90,7 @@ _HOMES = {
     "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",
+    "substation": "api.substation",
     "sweep": "api.sweep",
     "tune": "api.tune",
 }

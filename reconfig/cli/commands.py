@@ -16,6 +16,7 @@ from reconfig.cli.reconfigure import reconfigure
 from reconfig.cli.schedule import schedule
 from reconfig.cli.security import security
 from reconfig.cli.simulate import simulate
+from reconfig.cli.substation import substation
 from reconfig.cli.sweep import sweep
 from reconfig.cli.tune import tune
 
@@ -58,6 +59,7 @@ _STUDIES = (
     n11,
     criterion,
     schedule,
+    substation,
     sweep,
 )
 for command in (cases, template, check, convert, *_STUDIES):
