@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from reconfig.api.outage_table import OutageTable
     from reconfig.api.place import place
     from reconfig.api.reconfigure import reconfigure
+    from reconfig.api.schedule import schedule
     from reconfig.api.security import security
     from reconfig.api.simulate import simulate
     from reconfig.api.substation import substation
@@ -56,6 +57,7 @@ __all__ = [
     "optimize",
     "place",
     "reconfigure",
+    "schedule",
     "security",
     "show_progress",
     "simulate",
@@ -84,6 +86,7 @@ _HOMES = {
     "optimize": "api.optimize",
     "place": "api.place",
     "reconfigure": "api.reconfigure",
+    "schedule": "api.schedule",
     "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",

@@ -58,6 +58,7 @@ class Grid(TableCase):
     station_types = TableCopy()
     station_cuts = TableCopy()
     requests = TableCopy()
+    crews = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
         table.name: table

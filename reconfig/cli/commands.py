@@ -13,6 +13,7 @@ from reconfig.cli.modes import modes
 from reconfig.cli.n11 import criterion, n11
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
+from reconfig.cli.schedule import schedule
 from reconfig.cli.security import security
 from reconfig.cli.simulate import simulate
 from reconfig.cli.substation import substation
@@ -57,6 +58,7 @@ _STUDIES = (
     composite,
     n11,
     criterion,
+    schedule,
     substation,
     sweep,
 )
