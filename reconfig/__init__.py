@@ -23,8 +23,10 @@ if TYPE_CHECKING:
     from reconfig.api.outage_table import OutageTable
     from reconfig.api.place import place
     from reconfig.api.reconfigure import reconfigure
+    from reconfig.api.schedule import schedule
     from reconfig.api.security import security
     from reconfig.api.simulate import simulate
+    from reconfig.api.substation import substation
     from reconfig.api.sweep import sweep
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
@@ -57,9 +59,11 @@ __all__ = [
     "optimize",
     "place",
     "reconfigure",
+    "schedule",
     "security",
     "show_progress",
     "simulate",
+    "substation",
     "sweep",
     "synthetic",
     "template",
@@ -85,9 +89,11 @@ _HOMES = {
     "optimize": "api.optimize",
     "place": "api.place",
     "reconfigure": "api.reconfigure",
+    "schedule": "api.schedule",
     "simulate": "api.simulate",
     "security": "api.security",
     "show_progress": "core.progress",
+    "substation": "api.substation",
     "sweep": "api.sweep",
     "tune": "api.tune",
 }

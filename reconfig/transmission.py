@@ -8,6 +8,8 @@ from typing import ClassVar
 from reconfig.bulk import reinforcement_schema, request_schema
 from reconfig.bulk import schema as bulk
 from reconfig.bulk.checks import check_outages
+from reconfig.bulk.station import schema as station
+from reconfig.bulk.station.checks import check_stations
 from reconfig.core.case import TableCase, TableCopy
 from reconfig.core.outcome import Outcome, run_record
 from reconfig.core.schema import Table
@@ -52,7 +54,11 @@ class Grid(TableCase):
     linked_changes = TableCopy()
     interchanges = TableCopy()
     scenario_transitions = TableCopy()
+    station_parts = TableCopy()
+    station_types = TableCopy()
+    station_cuts = TableCopy()
     requests = TableCopy()
+    crews = TableCopy()
     reinforcements = TableCopy()
 
     _SCHEMA: ClassVar[Mapping[str, Table]] = {
@@ -61,6 +67,7 @@ class Grid(TableCase):
             *network.TABLES,
             *stability.TABLES,
             *bulk.TABLES,
+            *station.TABLES,
             *request_schema.TABLES,
             *reinforcement_schema.TABLES,
         )
@@ -71,6 +78,7 @@ class Grid(TableCase):
         check_grid(tables, self.settings, unread)
         check_dynamics(tables, self.settings, unread)
         check_outages(tables, unread)
+        check_stations(tables, unread)
         request_schema.check_requests(tables, unread)
         reinforcement_schema.check_reinforcements(tables, unread)
 

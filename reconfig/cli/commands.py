@@ -14,8 +14,10 @@ from reconfig.cli.modes import modes
 from reconfig.cli.n11 import criterion, n11
 from reconfig.cli.place import place
 from reconfig.cli.reconfigure import reconfigure
+from reconfig.cli.schedule import schedule
 from reconfig.cli.security import security
 from reconfig.cli.simulate import simulate
+from reconfig.cli.substation import substation
 from reconfig.cli.sweep import sweep
 from reconfig.cli.tune import tune
 
@@ -57,6 +59,8 @@ _STUDIES = (
     composite,
     n11,
     criterion,
+    schedule,
+    substation,
     expand,
     sweep,
 )

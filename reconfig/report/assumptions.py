@@ -95,6 +95,8 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "step_mw": "The outage table has steps of {} MW.",
     "data": "Data was added from {}.",
     "typical_rates": {True: "Blank outage data is filled with typical figures."},
+    "period": "Outages start and end with a {}.",
+    "max_outages": "The number of requests that are out at once is at most {}.",
     "load_levels": "The hours are clustered into {} load levels.",
     "limits": {"normal": "Normal limits hold after a failure.", "emergency": "Emergency limits hold."},
     "redispatch": {
@@ -116,6 +118,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "deny_above_min": "One that adds more than {} system-min is denied.",
     "rho_below_pct": "Between them, the severity under emergency limits must rise by less than {} %.",
     "fail": "Only these may fail: {}.",
+    "cuts": {True: "The load shed in each state comes from the table station_cuts."},
     "restoration": {
         "capacity": "A transfer through a tie is limited by the tie's capacity, not by the power flow.",
         "flow": "A transfer through a tie counts only as far as voltage and loading allow.",

@@ -42,6 +42,8 @@ _NOTES = {
     "generation": "The power flow of the worst scenario.",
     "rules": "The peak that each reserve rule allows, and the risk of serving it.",
     "peaks": "The indices if the peak load were another.",
+    "schedule": "Alone is with no other request out. Shedding is with no failure, at the highest hour.",
+    "periods": "What is out together is scored together. Shedding is with no failure, at the highest hour.",
     "weeks": "Each week's highest load, and its part of the indices.",
     "maintenance": "The shortcut keeps every unit in the table, and lowers the installed capacity instead.",
     "capacity_outages": "A probability is that of an outage from this row's up to the next row's.",
@@ -58,6 +60,8 @@ _NOTES = {
     "reference_contingencies": "The single contingencies that shed load with nothing taken out.",
     "highest_loads": "The highest level at which it is granted, as at every lighter one. Blank: none.",
     "flow_masses": "Each value, its probability, and that of a value no higher.",
+    "states": "Events are grouped by the terminals that they lose, and by how they split the rest.",
+    "parts": "The EENS of the events that a part is in, and the probabilities of its own states.",
     "adjustments": "The change of each setting, weighted by the probability of the states that need it.",
 }
 # What a table that is too long keeps: the largest (1) or smallest (-1) of the first such column with values.
@@ -156,7 +160,7 @@ def _column(outcome: Outcome, key: str, cells: pd.Series) -> dict[str, Any]:
         if key.removesuffix("_se") in _WIDE and outcome.study in ("modes", "security", "tune", "simulate")
         else decimals
     )
-    if outcome.study in ("adequacy", "composite", "n11"):
+    if outcome.study in ("adequacy", "composite", "n11", "substation"):
         decimals = max(decimals, 3 * key.endswith("_min"))
         rare = outcome.study != "adequacy" and ("probability" in key or key.startswith("lolp"))
         decimals = max(decimals, 9 if rare else _TAIL_DECIMALS.get(key, 0))
