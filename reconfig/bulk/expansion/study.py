@@ -79,6 +79,8 @@ def _warnings(site: Site, search: Search, after: figures.Appraisal, summary: dic
             f"No solver could finish some states of {summary['targets_unsolved']:,} targets. Those count "
             "as unmet. Their figures leave the states out, and the cost takes each as a blackout."
         )
+    if count := sum(test.overvoltage for test in after.binding):
+        notes.append(f"Some states of {count:,} targets keep an overvoltage, which severity does not count.")
     if not search.merit.finished:
         notes.append("The merit order was cut short, so it may lack its last works.")
     return notes

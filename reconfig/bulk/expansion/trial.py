@@ -46,6 +46,7 @@ class Test(NamedTuple):
     unsolved: int
     unsolved_min: float  # the most that those states could add
     shares: tuple[Share, ...]  # the largest first
+    overvoltage: bool  # is left in some state, which no shedding cures
 
     @property
     def grade(self) -> int:
@@ -138,4 +139,5 @@ class Trial:
             load_mw = level * np.maximum(filled(buses, "p_mw"), 0).sum()
             worst_min = found.minutes_per_mw * load_mw * found.probability[unsolved].sum()
         severity_min, target_min = float(found.severity_min[0]), self._request.max_severity_min
-        return Test(key, severity_min, severity_min, target_min, int(unsolved.sum()), worst_min, shares)
+        count, uncured = int(unsolved.sum()), bool(found.uncured.any())
+        return Test(key, severity_min, severity_min, target_min, count, worst_min, shares, uncured)
