@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
+import reconfig
+
 pytestmark = pytest.mark.peer
 
 SCRIPT = "<script>alert(1)</script>"
@@ -143,3 +145,30 @@ def test_a_narrow_window_needs_no_sideways_scrolling(page):
     page.wait_for_function("plots.every(plot => plot.layout.width < 380)")
     assert page.evaluate("document.documentElement.scrollWidth") == 380
     page.set_viewport_size({"width": 1200, "height": 900})
+
+
+@pytest.mark.parametrize(
+    ("study", "options"),
+    [
+        ("composite", {"samples": 20_000, "watch": "all", "by_class": True, "outage": SCRIPT}),
+        ("composite", {"order": 2, "load": "peak", "fail": "branches"}),
+        ("n11", {"load_factor": [1, 0.8]}),
+        ("schedule", {"data": {"requests": [{"id": SCRIPT, "elements": SCRIPT, "duration_weeks": 2}]}}),
+        (
+            "expand",
+            {
+                "data": {
+                    "reinforcements": [{"id": f"{SCRIPT}2", "kind": "twin", "branch": SCRIPT, "price": 9}]
+                }
+            },
+        ),
+        ("substation", {"bus": "3", "arrangement": "ring", "order": 1}),
+    ],
+)
+def test_the_network_studies_draw_with_markup_in_a_name(browser, tmp_path, study, options):
+    grid = reconfig.load("rbts")
+    grid = grid.replace(branches=grid.branches.replace({"id": {"L1": SCRIPT}}))
+    with opened(browser, getattr(reconfig, study)(grid, **options), tmp_path) as (page, trouble):
+        assert page.locator(".plot .main-svg").count() > 0
+        assert SCRIPT in page.locator("body").inner_text()
+        assert trouble == []
