@@ -249,3 +249,10 @@ def test_the_answer_is_the_same_on_any_cores():
 def test_bad_options(case, options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.n11(case, **options)
+
+
+def test_a_spare_that_is_already_out_is_not_switched_in():
+    lines = [line("AB1", rate=2), line("AB2", rate=3), line("AB3", in_service=False)]
+    grid = two_lines(branches=lines, linked_changes=[{"outage": "AB2", "action": "close", "target": "AB3"}])
+    assert verdicts(rc.n11(grid, outage="AB1")) == [("grant", "g2")]
+    assert verdicts(rc.n11(grid, outage="AB1", already_out="AB3")) == [("deny", "g1")]

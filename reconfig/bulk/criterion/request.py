@@ -98,7 +98,10 @@ def without(scenario: Scenario, names: Sequence[str]) -> Scenario:
     out = branches["id"].isin(names)
     out |= branches["circuit"].isin(set(branches["circuit"][out]) - {""})
     stopped = units["id"].isin(set(names) - set(branches["id"]))
+    links = scenario.tables["linked_changes"]
+    revives = (links["action"] == "close") & links["target"].isin([*branches["id"][out], *names])
     changed = {
+        "linked_changes": links[~revives],  # a spare that is out cannot be switched in
         "branches": branches.assign(in_service=in_service(branches) & ~out),
         "generators": units.assign(in_service=in_service(units) & ~stopped),
     }
