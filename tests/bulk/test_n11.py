@@ -256,3 +256,15 @@ def test_a_spare_that_is_already_out_is_not_switched_in():
     grid = two_lines(branches=lines, linked_changes=[{"outage": "AB2", "action": "close", "target": "AB3"}])
     assert verdicts(rc.n11(grid, outage="AB1")) == [("grant", "g2")]
     assert verdicts(rc.n11(grid, outage="AB1", already_out="AB3")) == [("deny", "g1")]
+
+
+def test_a_spur_trips_its_meshed_circuit():
+    lines = [
+        line("AB", rate=2),
+        line("AT", circuit="c"),
+        line("TB", circuit="c"),
+        line("TS", rate=3, circuit="c"),
+    ]
+    grid = two_lines(buses=[bus("A"), bus("B", 100), bus("T"), bus("S")], branches=lines)
+    row = rc.n11(grid, outage="AB").tables["outages"].iloc[0]
+    assert row["delta_severity_min"] == pytest.approx(60 * 8760 * down(3, 10))

@@ -24,6 +24,8 @@ class Seconds:
         circuit, odds, self._effects = condition.system.circuit, condition.odds, condition.base.effects
         on, owners = np.flatnonzero(circuit.branch_on), [odds.components[at].id for at in odds.owner]
         cut = bridges(len(circuit.buses), *circuit.ends[:, on]) & (not radial)
+        names = condition.system.tables["branches"]["circuit"].to_numpy(object)[on]
+        cut &= ~np.isin(names, list(set(names[~cut]) - {""}))  # a spur's fault trips its meshed circuit too
         left_out = {*excluded, *circuit.branches[on[cut]]}
         rated = np.array([at for at, name in enumerate(owners) if name not in left_out], np.int64)
         bare = list(circuit.branches[on].difference([*left_out, *owners], sort=False))
