@@ -228,6 +228,7 @@ def test_an_overvoltage_is_denied_though_it_sheds_nothing():
     )
     result = rc.n11(grid, outage="AB2", flow="ac")
     assert (verdicts(result), result.tables["outages"]["shed_alone_mw"][0]) == ([("deny", "f")], 0)
+    assert verdicts(rc.n11(grid, urgent="AB2", flow="ac", load_factor=[1, 0.5])) == [("grant", "i")] * 2
 
 
 def test_the_answer_is_the_same_on_any_cores():

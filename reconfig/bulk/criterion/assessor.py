@@ -83,6 +83,13 @@ class Assessor:
         openings = [self.conditions[scenario].openings[name] for name in out]
         return float(self._judged(scenario * self._width, openings, np.array([-1]), level)[0, 0])
 
+    def breaks_alone(self, scenario: int, out: Sequence[str], level: float) -> bool:
+        """Whether by itself it sheds load, is unsolved, or leaves an overvoltage that the reference lacks."""
+        openings = [self.conditions[scenario].openings[name] for name in out]
+        at, alone = scenario * self._width, np.array([-1])
+        shed_mw, uncured = self._judged(at, openings, alone, level)[:, 0]
+        return bool(shed_mw != 0 or (uncured and not self._judged(at, [], alone, level)[1, 0]))
+
     def assess(self, scenario: int, out: Sequence[str], level: float) -> Assessment:
         seconds, first = self.seconds[scenario], scenario * self._width
         openings = sorted({self.conditions[scenario].openings[name] for name in out})

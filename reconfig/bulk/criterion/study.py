@@ -162,14 +162,14 @@ def _listed(groups: Sequence[tuple[Record, list[Record]]], keys: list[str]) -> p
 
 
 def _refuge(setting: Setting, assessor: Assessor, levels: Sequence[Level], own: Level, outage: Outage) -> str:
-    """The heaviest other level at which it alone sheds nothing. With no other studied, the curve gives 3."""
+    """The heaviest other level at which it breaks no limit. With no other studied, the curve gives 3."""
     if len(levels) == 1 and len(setting.curve):
         levels = [
             own._replace(factor=round(one / setting.top, 2))
             for one in Load.of(setting.curve, 3).level.tolist()
         ]
     for level in sorted(set(levels) - {own}, key=lambda level: (-asked.load_mw(setting, level), level)):
-        if assessor.alone_mw(level.scenario, outage.elements, level.factor * setting.top) == 0:
+        if not assessor.breaks_alone(level.scenario, outage.elements, level.factor * setting.top):
             where = f"{setting.scenarios[level.scenario].id}, " * (len(setting.scenarios) > 1)
             return f"{where}load factor {level.factor:g}"
     return ""
