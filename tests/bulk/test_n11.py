@@ -269,3 +269,10 @@ def test_a_spur_trips_its_meshed_circuit():
     grid = two_lines(buses=[bus("A"), bus("B", 100), bus("T"), bus("S")], branches=lines)
     row = rc.n11(grid, outage="AB").tables["outages"].iloc[0]
     assert row["delta_severity_min"] == pytest.approx(60 * 8760 * down(3, 10))
+
+
+def test_a_named_outage_replaces_no_request():
+    grid = two_lines(requests=[{"id": name, "elements": "AB1", "urgent": True} for name in ("AB1", "AB2")])
+    assert verdicts(rc.n11(grid, requests=True, outage="AB1")) == [("grant", "i")] * 2
+    with pytest.raises(rc.InputError, match="Rename the request"):
+        rc.n11(grid, requests=True, outage="AB2")

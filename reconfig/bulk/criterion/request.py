@@ -80,10 +80,14 @@ def asked_outages(case: TableCase, request: Request) -> list[Outage]:
         if request.requests
     }
     for urgent, texts in ((False, request.outage), (True, request.urgent)):
-        found |= {
-            " + ".join(names): Outage(" + ".join(names), names, urgent)
-            for names in named_outages(texts, known)
-        }
+        for names in named_outages(texts, known):
+            old = found.get(name := " + ".join(names))
+            if old and set(old.elements) != set(names):
+                raise InputError(
+                    f'The request "{name}" of the table requests is for {" + ".join(old.elements)}, but an '
+                    "outage of that name is asked for too. Rename the request."
+                )
+            found[name] = Outage(name, names, urgent or bool(old and old.urgent))
     return list(found.values())
 
 
