@@ -276,3 +276,11 @@ def test_a_named_outage_replaces_no_request():
     assert verdicts(rc.n11(grid, requests=True, outage="AB1")) == [("grant", "i")] * 2
     with pytest.raises(rc.InputError, match="Rename the request"):
         rc.n11(grid, requests=True, outage="AB2")
+
+
+def test_what_the_reference_decides_is_said():
+    result = rc.n11(
+        two_lines(branches=[line(f"AB{at}", 60, 2) for at in range(3)]), outage="AB0", already_out="AB0"
+    )
+    idle, weak = result.warnings[-2:]
+    assert ("already: AB0" in idle, "AB1" in weak, "deterministic rule denies" in weak) == (True, True, True)

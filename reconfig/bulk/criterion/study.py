@@ -125,7 +125,12 @@ def assess_outages(
     run = run_record(case.name, study_clock_s() - started, evaluations=judged)
     options = options_of(request) | options_of(limits) | {"risk_limit_min": risk_limit_min}
     options |= {key: value for key, value in options_of(rules).items() if key not in ("limits", "redispatch")}
-    notes = (*case.warnings, *setting.warnings, *_warnings(assessor, request, tables))
+    notes = (
+        *case.warnings,
+        *setting.warnings,
+        *_idle(assessor, named),
+        *_warnings(assessor, request, tables),
+    )
     return Outcome("n11", "done", summary, tables, run, {}, options, notes, case)
 
 
@@ -175,6 +180,16 @@ def _refuge(setting: Setting, assessor: Assessor, levels: Sequence[Level], own: 
     return ""
 
 
+def _idle(assessor: Assessor, named: Sequence[Outage]) -> list[str]:
+    running = set[str]()
+    for one in assessor.conditions:
+        circuit, intact = one.system.circuit, one.base.intact
+        running |= {*circuit.branches[intact.branch_on]}
+        running |= {*circuit.generators[intact.unit_on].difference(circuit.branches)}
+    idle = list(dict.fromkeys(name for one in named for name in one.elements if name not in running))
+    return [f"Asked for, but out of service in the reference already: {some(idle)}."] if idle else []
+
+
 def _warnings(assessor: Assessor, request: Request, tables: dict[str, pd.DataFrame]) -> list[str]:
     notes, reference, outages = [], tables["reference"], tables["outages"]
     for row in reference[reference["shed_alone_mw"] != 0].head(3).itertuples():
@@ -182,6 +197,12 @@ def _warnings(assessor: Assessor, request: Request, tables: dict[str, pd.DataFra
         notes.append(
             f"With nothing taken out, {row.scenario} at load factor {row.load_factor:g} {what}. Only the "
             "slack bus may rise above its schedule, so check the units' p_mw and the limits."
+        )
+    singles = tables["reference_contingencies"]
+    if len(weak := singles["id"][singles["shed_normal_mw"] > 0].unique()):
+        notes.append(
+            f"With nothing taken out, the loss of {some(list(weak))} already sheds load. Where it does, the "
+            "deterministic rule denies nearly every outage. See reference_contingencies, and exclude."
         )
     if len(doubtful := outages["id"][outages["delta_upper_min"].notna()].unique()):
         notes.append(
