@@ -284,3 +284,10 @@ def test_what_the_reference_decides_is_said():
     )
     idle, weak = result.warnings[-2:]
     assert ("already: AB0" in idle, "AB1" in weak, "deterministic rule denies" in weak) == (True, True, True)
+
+
+def test_the_recommendation_parts_many_equals():
+    table = pd.DataFrame({"id": range(200), "delta_severity_min": 2.0, "rho_pct": np.arange(200) + 0.5})
+    assert rc.criterion(table, risk_limit_min=2 * 102).summary["recommended_granted"] == 102
+    tiny = table.assign(delta_severity_min=1e-9, rho_pct=0)
+    assert rc.criterion(tiny, risk_limit_min=0).summary["recommended_granted"] == 0

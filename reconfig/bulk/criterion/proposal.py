@@ -69,11 +69,17 @@ def _recommended(evidence: Evidence, limits: Thresholds, risk_limit_min: float) 
         np.minimum(evidence.rho_pct, evidence.rho_redispatch_pct)[open_][order],
     )
     cuts = np.array(sorted({limits.grant_below_min, limits.deny_above_min, *_between(delta_min)}))
-    rises = list(_between(rho_pct))
     under, upto = (np.searchsorted(delta_min, cuts, side) for side in ("left", "right"))
     added_min, most_min = np.maximum(delta_min, 0), risk_limit_min * (1 + _SAME) + _SAME
+    # Smallest first grants most. Only the rise can part equals at the limit, so theirs are never thinned out.
+    last_min = delta_min[np.cumsum(added_min) > most_min][:1]
+    rises = list(_between(rho_pct))
+    rises = rises[:: len(rises) // _MOST_RISES + 1]
+    rises += _between(
+        rho_pct[np.isclose(delta_min, last_min[0], rtol=1000 * _SAME, atol=0)] if len(last_min) else last_min
+    )
     ranked = []
-    for rho in (limits.rho_below_pct, *rises[:: len(rises) // _MOST_RISES + 1]):
+    for rho in (limits.rho_below_pct, *rises):
         risk, mild_risk, mild = (
             np.append(0, np.cumsum(one)) for one in (added_min, added_min * (rho_pct < rho), rho_pct < rho)
         )
@@ -94,7 +100,7 @@ def _recommended(evidence: Evidence, limits: Thresholds, risk_limit_min: float) 
                         found,
                     )
                 )
-    return Thresholds(*min(ranked)[-1])
+    return Thresholds(*min(ranked)[-1]) if ranked else Thresholds(0.0, 0.0, 0.0)
 
 
 def _between(values: Floats) -> Iterator[float]:
