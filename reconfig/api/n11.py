@@ -110,16 +110,17 @@ def n11(
 def criterion(
     outages: Result | pd.DataFrame | str | os.PathLike[str],
     *,
-    grant_below_min: float = 1.0,
-    deny_above_min: float = 5.0,
-    rho_below_pct: float = 5.0,
+    grant_below_min: float | None = None,
+    deny_above_min: float | None = None,
+    rho_below_pct: float | None = None,
     risk_limit_min: float | None = None,
 ) -> Result:
     """Decide a table of outages again under other thresholds, and recommend some. Nothing is solved.
 
     Args:
         outages: a result of `n11`, its folder, or a CSV file or DataFrame like its table `outages`.
-        grant_below_min, deny_above_min, rho_below_pct, risk_limit_min: as for `n11`.
+        grant_below_min, deny_above_min, rho_below_pct: as for `n11`. By default the result's, or 1, 5 and 5.
+        risk_limit_min: as for `n11`.
 
     >>> criterion(n11("rts79"), grant_below_min=10, deny_above_min=10).summary["granted"]
     30
@@ -128,9 +129,15 @@ def criterion(
     from reconfig.bulk.criterion.proposal import propose
     from reconfig.formats.outage_list import read_outages
 
-    limits = Thresholds(grant_below_min, deny_above_min, rho_below_pct)
     require_number("risk_limit_min", risk_limit_min)
-    table, name, notes = read_outages(outages)
+    table, name, notes, stored = read_outages(outages)
+    given = {
+        "grant_below_min": grant_below_min,
+        "deny_above_min": deny_above_min,
+        "rho_below_pct": rho_below_pct,
+    }
+    kept = {key: stored[key] for key in given if key in stored}
+    limits = Thresholds(**kept | {key: value for key, value in given.items() if value is not None})
     summary, tables = propose(table, limits, risk_limit_min)
     options, run = (
         options_of(limits) | {"risk_limit_min": risk_limit_min},

@@ -9,9 +9,11 @@ from reconfig.cli import options as o
 from reconfig.cli.options import option
 from reconfig.cli.output import run_study
 
-_GrantBelow = Annotated[float, option("Grant what adds less severity than this.", "MINUTES")]
-_DenyAbove = Annotated[float, option("Deny what adds more than this.", "MINUTES")]
-_RhoBelow = Annotated[float, option("Between them, the rise allowed under emergency limits.", "PERCENT")]
+_GrantBelow = Annotated[float | None, option("Grant what adds less severity than this.", "MINUTES")]
+_DenyAbove = Annotated[float | None, option("Deny what adds more than this.", "MINUTES")]
+_RhoBelow = Annotated[
+    float | None, option("Between them, the rise allowed under emergency limits.", "PERCENT")
+]
 _RiskLimit = Annotated[
     float | None, option("Recommend thresholds that admit at most this in all.", "MINUTES")
 ]
@@ -68,9 +70,9 @@ def criterion(
     outages: Annotated[
         str, typer.Argument(metavar="TABLE", help="The folder that n11 wrote, or a CSV file.")
     ],
-    grant_below_min: _GrantBelow = 1.0,
-    deny_above_min: _DenyAbove = 5.0,
-    rho_below_pct: _RhoBelow = 5.0,
+    grant_below_min: _GrantBelow = None,
+    deny_above_min: _DenyAbove = None,
+    rho_below_pct: _RhoBelow = None,
     risk_limit_min: _RiskLimit = None,
     seed: _NoSeed = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
@@ -78,7 +80,10 @@ def criterion(
     as_json: o.Json = False,
     out: o.Out = None,
 ) -> None:
-    """Decide an N-1-1 table again under other thresholds, and recommend some."""
+    """Decide an N-1-1 table again under other thresholds, and recommend some.
+
+    Thresholds that are not given stay as n11 had them. For a CSV file they are 1, 5 and 5.
+    """
     limits = {
         "grant_below_min": grant_below_min,
         "deny_above_min": deny_above_min,

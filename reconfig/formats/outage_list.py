@@ -38,14 +38,16 @@ _OUTAGES = Table(
 )
 
 
-def read_outages(given: Any) -> tuple[pd.DataFrame, str, list[str]]:
-    """The table, the name of what it is for, and warnings."""
-    if isinstance(given, str | os.PathLike) and (path := Path(given).expanduser()).is_dir():
-        given = read_result(path)
+def read_outages(given: Any) -> tuple[pd.DataFrame, str, list[str], dict[str, Any]]:
+    """The table, the name of what it is for, warnings, and the options that it was decided with."""
+    if isinstance(given, str | os.PathLike):
+        path = Path(given).expanduser()
+        if path.is_dir() or (path.is_file() and path.suffix.lower() == ".json"):
+            given = read_result(path)
     if isinstance(given, Outcome):
         if given.study not in ("n11", "criterion"):
             raise InputError(f"This is a result of {given.study}. Give one of n11.")
-        return _typed(given.tables["outages"]), given.run["case"], list(given.warnings)
+        return _typed(given.tables["outages"]), given.run["case"], list(given.warnings), dict(given.options)
     if isinstance(given, str | os.PathLike):
         if not path.is_file():
             raise InputError(
@@ -74,7 +76,7 @@ def read_outages(given: Any) -> tuple[pd.DataFrame, str, list[str]]:
         for key, effect in lacking.items()
         if key not in map(keyword, raw.header)
     ]
-    return _typed(table.frame), name, [*findings.warnings, *notes]
+    return _typed(table.frame), name, [*findings.warnings, *notes], {}
 
 
 def _typed(table: pd.DataFrame) -> pd.DataFrame:

@@ -291,3 +291,11 @@ def test_the_recommendation_parts_many_equals():
     assert rc.criterion(table, risk_limit_min=2 * 102).summary["recommended_granted"] == 102
     tiny = table.assign(delta_severity_min=1e-9, rho_pct=0)
     assert rc.criterion(tiny, risk_limit_min=0).summary["recommended_granted"] == 0
+
+
+def test_a_stored_result_keeps_its_thresholds(tmp_path):
+    first = rc.n11(two_lines(50), grant_below_min=2000, deny_above_min=3000)
+    (tmp_path / "result.json").write_text(first.to_json(), encoding="utf-8")
+    for source in (first, tmp_path / "result.json"):
+        again = rc.criterion(source, deny_above_min=4000)
+        assert (verdicts(again), again.options["deny_above_min"]) == ([("grant", "g2")] * 2, 4000)
