@@ -34,7 +34,9 @@ def level_names(table: pd.DataFrame) -> list[str]:
     """For each row; blank if all are at one level."""
     several = [table[key].nunique() > 1 for key in ("scenario", "load_factor")]
     return [
-        ", ".join([scenario] * several[0] + [f"{100 * factor:g} %" for _ in range(several[1])])
+        ", ".join(
+            [scenario] * several[0] + [f"{100 * factor:g} %" for _ in range(several[1] and pd.notna(factor))]
+        )
         for scenario, factor in zip(table["scenario"], table["load_factor"].astype(float), strict=True)
     ]
 
@@ -127,7 +129,7 @@ def load_listing(outcome: Outcome) -> Listing:
             row["id"],
             load(row["load_mw"]),
             "" if pd.isna(row["lighter_h"]) else f"{row['lighter_h']:,.0f}",
-            load(row["deterministic_load_mw"]),
+            "" if outcome.summary["granted_deterministic"] is None else load(row["deterministic_load_mw"]),
         ]
         for row in bound.head(_MOST_ROWS).to_dict("records")
     ]

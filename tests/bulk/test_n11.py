@@ -299,3 +299,9 @@ def test_a_stored_result_keeps_its_thresholds(tmp_path):
     for source in (first, tmp_path / "result.json"):
         again = rc.criterion(source, deny_above_min=4000)
         assert (verdicts(again), again.options["deny_above_min"]) == ([("grant", "g2")] * 2, 4000)
+
+
+def test_the_text_says_nothing_of_what_a_table_lacks():
+    table = pd.DataFrame({"id": list("aaa"), "delta_severity_min": [0.1, 0.2, 9], "load_mw": [40, 50, 100]})
+    text = str(rc.criterion(table.assign(load_factor=[0.4, 0.5, None])))
+    assert ("never" in text, "nan" in text) == (False, False)
