@@ -68,13 +68,19 @@ def own_station(case: TableCase, bus: str) -> Station:
 
 
 def connected_at(case: TableCase, bus: str) -> list[Part]:
-    """A terminal for each branch and unit in service at the bus, and one for its load."""
+    """A terminal for each branch and unit in service at the bus in some scenario, and one for its load."""
     buses, branches, units, changes = (
         case._tables[name] for name in ("buses", "branches", "generators", "changes")
     )
     there = (branches["from_bus"] == bus) | (branches["to_bus"] == bus)
-    found = [("branch", name) for name in branches["id"][there & in_service(branches)]]
-    found += [("generator", name) for name in units["id"][(units["bus"] == bus) & in_service(units)]]
+    switched = changes[changes["column"] == "in_service"]  # with no terminal, it would bypass the station
+    found = []
+    for kind, name, table, here in (
+        ("branch", "branches", branches, there),
+        ("generator", "generators", units, units["bus"] == bus),
+    ):
+        ever = in_service(table) | table["id"].isin(switched["id"][switched["table"] == name])
+        found += [(kind, element) for element in table["id"][here & ever]]
     changed = (changes["table"] == "buses") & (changes["id"] == bus) & (changes["column"] == "p_mw")
     if buses.loc[buses["id"] == bus, ["p_mw", "q_mvar"]].fillna(0).to_numpy().any() or changed.any():
         found.append(("load", ""))

@@ -197,3 +197,18 @@ def test_the_arrangements_are_drawn_true(count):
 def test_random_stations_are_drawn_true(seed):
     parts = station_twin.random_station(seed)[1]
     check_layout([Part(one["id"], one["kind"], one["node"], one.get("to_node", "")) for one in parts])
+
+
+def test_a_branch_that_a_scenario_adds_gets_a_terminal():
+    later = two_lines(
+        branches=[line("AB1"), line("AB2", in_service=False)],
+        scenarios=[{"id": "built"}],
+        changes=[
+            {"scenario": "built", "table": "branches", "id": "AB2", "column": "in_service", "value": "yes"}
+        ],
+    )
+    found, expected = (
+        rc.substation(grid, bus="B", arrangement="single-bus").summary["eens_mwh"]
+        for grid in (later, two_lines(branches=[line("AB1"), line("AB2")]))
+    )
+    assert found == pytest.approx(expected)
