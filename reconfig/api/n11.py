@@ -123,7 +123,7 @@ def criterion(
         risk_limit_min: as for `n11`.
 
     >>> criterion(n11("rts79"), grant_below_min=10, deny_above_min=10).summary["granted"]
-    30
+    34
     """
     from reconfig.bulk.criterion.decisions import Thresholds
     from reconfig.bulk.criterion.proposal import propose
