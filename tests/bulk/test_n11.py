@@ -228,6 +228,7 @@ def test_an_overvoltage_is_denied_though_it_sheds_nothing():
     )
     result = rc.n11(grid, outage="AB2", flow="ac")
     assert (verdicts(result), result.tables["outages"]["shed_alone_mw"][0]) == ([("deny", "f")], 0)
+    assert verdicts(rc.n11(grid, urgent="AB2", flow="ac", load_factor=[1, 0.5])) == [("grant", "i")] * 2
 
 
 def test_the_answer_is_the_same_on_any_cores():
@@ -249,3 +250,58 @@ def test_the_answer_is_the_same_on_any_cores():
 def test_bad_options(case, options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.n11(case, **options)
+
+
+def test_a_spare_that_is_already_out_is_not_switched_in():
+    lines = [line("AB1", rate=2), line("AB2", rate=3), line("AB3", in_service=False)]
+    grid = two_lines(branches=lines, linked_changes=[{"outage": "AB2", "action": "close", "target": "AB3"}])
+    assert verdicts(rc.n11(grid, outage="AB1")) == [("grant", "g2")]
+    assert verdicts(rc.n11(grid, outage="AB1", already_out="AB3")) == [("deny", "g1")]
+
+
+def test_a_spur_trips_its_meshed_circuit():
+    lines = [
+        line("AB", rate=2),
+        line("AT", circuit="c"),
+        line("TB", circuit="c"),
+        line("TS", rate=3, circuit="c"),
+    ]
+    grid = two_lines(buses=[bus("A"), bus("B", 100), bus("T"), bus("S")], branches=lines)
+    row = rc.n11(grid, outage="AB").tables["outages"].iloc[0]
+    assert row["delta_severity_min"] == pytest.approx(60 * 8760 * down(3, 10))
+
+
+def test_a_named_outage_replaces_no_request():
+    grid = two_lines(requests=[{"id": name, "elements": "AB1", "urgent": True} for name in ("AB1", "AB2")])
+    assert verdicts(rc.n11(grid, requests=True, outage="AB1")) == [("grant", "i")] * 2
+    with pytest.raises(rc.InputError, match="Rename the request"):
+        rc.n11(grid, requests=True, outage="AB2")
+
+
+def test_what_the_reference_decides_is_said():
+    result = rc.n11(
+        two_lines(branches=[line(f"AB{at}", 60, 2) for at in range(3)]), outage="AB0", already_out="AB0"
+    )
+    idle, weak = result.warnings[-2:]
+    assert ("already: AB0" in idle, "AB1" in weak, "deterministic rule denies" in weak) == (True, True, True)
+
+
+def test_the_recommendation_parts_many_equals():
+    table = pd.DataFrame({"id": range(200), "delta_severity_min": 2.0, "rho_pct": np.arange(200) + 0.5})
+    assert rc.criterion(table, risk_limit_min=2 * 102).summary["recommended_granted"] == 102
+    tiny = table.assign(delta_severity_min=1e-9, rho_pct=0)
+    assert rc.criterion(tiny, risk_limit_min=0).summary["recommended_granted"] == 0
+
+
+def test_a_stored_result_keeps_its_thresholds(tmp_path):
+    first = rc.n11(two_lines(50), grant_below_min=2000, deny_above_min=3000)
+    (tmp_path / "result.json").write_text(first.to_json(), encoding="utf-8")
+    for source in (first, tmp_path / "result.json"):
+        again = rc.criterion(source, deny_above_min=4000)
+        assert (verdicts(again), again.options["deny_above_min"]) == ([("grant", "g2")] * 2, 4000)
+
+
+def test_the_text_says_nothing_of_what_a_table_lacks():
+    table = pd.DataFrame({"id": list("aaa"), "delta_severity_min": [0.1, 0.2, 9], "load_mw": [40, 50, 100]})
+    text = str(rc.criterion(table.assign(load_factor=[0.4, 0.5, None])))
+    assert ("never" in text, "nan" in text) == (False, False)

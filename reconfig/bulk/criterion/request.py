@@ -80,10 +80,14 @@ def asked_outages(case: TableCase, request: Request) -> list[Outage]:
         if request.requests
     }
     for urgent, texts in ((False, request.outage), (True, request.urgent)):
-        found |= {
-            " + ".join(names): Outage(" + ".join(names), names, urgent)
-            for names in named_outages(texts, known)
-        }
+        for names in named_outages(texts, known):
+            old = found.get(name := " + ".join(names))
+            if old and set(old.elements) != set(names):
+                raise InputError(
+                    f'The request "{name}" of the table requests is for {" + ".join(old.elements)}, but an '
+                    "outage of that name is asked for too. Rename the request."
+                )
+            found[name] = Outage(name, names, urgent or bool(old and old.urgent))
     return list(found.values())
 
 
@@ -98,7 +102,10 @@ def without(scenario: Scenario, names: Sequence[str]) -> Scenario:
     out = branches["id"].isin(names)
     out |= branches["circuit"].isin(set(branches["circuit"][out]) - {""})
     stopped = units["id"].isin(set(names) - set(branches["id"]))
+    links = scenario.tables["linked_changes"]
+    revives = (links["action"] == "close") & links["target"].isin([*branches["id"][out], *names])
     changed = {
+        "linked_changes": links[~revives],  # a spare that is out cannot be switched in
         "branches": branches.assign(in_service=in_service(branches) & ~out),
         "generators": units.assign(in_service=in_service(units) & ~stopped),
     }
