@@ -26,7 +26,11 @@ def test_reference_tables(outside, case):
         pd.read_csv(outside(f"data/{case}/expected_n11.csv")),
         rc.n11(case, load_factor=[1, 0.85, 0.55]),
     )
-    columns = {"shed_alone_mw": "shed_alone_mw", "shedding_states": "shedding_states", "lolp_normal": "lolp"}
+    columns = {
+        "shed_alone_mw": "shed_alone_mw",
+        "shedding_states": "states_with_shedding",
+        "lolp_normal": "lolp",
+    }
     columns |= dict(zip(["sev_normal", "sev_emergency", "sev_emergency_redispatch"], SEVERITIES, strict=True))
     for name, rows in (
         ("reference", expected["outage"] == "reference"),
@@ -98,7 +102,7 @@ def test_the_screened_table_is_the_unscreened_one(seed, buses, oddities, radial)
     first, second = (
         rc.n11(grid, load_factor=[1, 0.5], radial=radial, screening=how, jobs=1) for how in ("exact", "none")
     )
-    keys = ["id", "decision", "rule", "deterministic", "shedding_states", "shed_alone_mw", *SEVERITIES]
+    keys = ["id", "decision", "rule", "deterministic", "states_with_shedding", "shed_alone_mw", *SEVERITIES]
     pd.testing.assert_frame_equal(
         first.tables["outages"][keys], second.tables["outages"][keys], rtol=1e-7, atol=1e-6
     )
@@ -160,7 +164,7 @@ def test_an_unsolved_pair_is_no_reason_to_grant():
     stiff = [line(name, rate=2, x_pu=0.001) for name in ("AB3", "AB4")]
     result = rc.n11(two_lines(10, branches=[line("AB1", 20), line("AB2", shift_deg=5), *stiff]), outage="AB3")
     row = result.tables["outages"].iloc[0]
-    assert (row["decision"], row["delta_severity_min"], row["unsolved_states"]) == ("deny", 0, 1)
+    assert (row["decision"], row["delta_severity_min"], row["states_unsolved"]) == ("deny", 0, 1)
     assert row["delta_upper_min"] == pytest.approx(60 * 8760 * down(2, 10))
 
 

@@ -87,12 +87,12 @@ def figures(found: Assessment) -> Record:
     shed_mw, severity_min = found.shed_mw[0], found.severity_min
     return {
         "shed_alone_mw": shed_mw[0],
-        "shedding_states": int((shed_mw > 0).sum()),
+        "states_with_shedding": int((shed_mw > 0).sum()),
         "lolp": found.probability[shed_mw > 0].sum(),
         "severity_min": severity_min[0],
         "emergency_severity_min": severity_min[1],
         "redispatch_severity_min": severity_min[2],
-        "uncured_states": int(found.uncured.sum()),
-        "unsolved_states": int(np.isnan(shed_mw).sum()),
+        "states_uncured": int(found.uncured.sum()),
+        "states_unsolved": int(np.isnan(shed_mw).sum()),
         "unsolved_probability": found.probability[np.isnan(shed_mw)].sum(),
     }

@@ -120,7 +120,7 @@ def assess_outages(
         "reference_severity_min": tables["reference"]["severity_min"].max(),
         "peak_mw": peak_mw,
     }
-    summary["unsolved_states"] = int(table["unsolved_states"].sum())
+    summary["states_unsolved"] = int(table["states_unsolved"].sum())
     judged = sum(count for _, _, count in answers) + sum(one.judged for one in rows.references.values())
     run = run_record(case.name, study_clock_s() - started, evaluations=judged)
     options = options_of(request) | options_of(limits) | {"risk_limit_min": risk_limit_min}
@@ -209,11 +209,11 @@ def _warnings(assessor: Assessor, request: Request, tables: dict[str, pd.DataFra
             f"No solver finished some states of {some(list(doubtful))}. Their decisions take each as a "
             "loss of all load: see delta_upper_min."
         )
-    if count := reference["unsolved_states"].sum():
+    if count := reference["states_unsolved"].sum():
         notes.append(f"No solver finished {count:,} states of the reference. They are in no severity.")
-    if outages["uncured_states"].any():
+    if outages["states_uncured"].any():
         notes.append(
-            "Some states keep an overvoltage that the controls cannot remove: see uncured_states. It adds no "
+            "Some states keep an overvoltage that the controls cannot remove: see states_uncured. It adds no "
             "severity. Give taps or shunts a range, or allow switching."
         )
     bare = dict.fromkeys(
