@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from reconfig.bulk.strays import warn_of_strays
 from reconfig.core.schema import Column, Table
 from reconfig.core.tables import CheckedTable, Tables
 
@@ -68,9 +69,7 @@ def check_reinforcements(tables: Tables, unread: set[str]) -> None:
     if not unread & {"buses", "branches", "generators"} and all(
         tables[name].has("id") for name in ("buses", "branches", "generators", "common_mode")
     ):
-        works.refer("branch", set(branches["id"]), "a branch")
-        for end in ("from_bus", "to_bus"):
-            works.refer(end, set(tables["buses"]["id"]), "a bus")
+        warn_of_strays(tables, "reinforcements")
         taken = [*branches["id"], *tables["generators"]["id"], *tables["common_mode"]["id"]]
         message = "A branch, a generator or a common-mode event has this id. Change it."
         works.blame_all(np.isin(works["id"], taken) & (works["id"] != ""), "id", message)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from reconfig.bulk.checks import check_lists
+from reconfig.bulk.strays import warn_of_strays
 from reconfig.core.schema import Column, Table
 from reconfig.core.tables import CheckedTable, Tables
 from reconfig.grid.scenarios import split_names
@@ -53,8 +54,7 @@ TABLES = (
 
 def check_requests(tables: Tables, unread: set[str]) -> None:
     if not unread & {"branches", "generators"} and tables["requests"].has("elements"):
-        elements = {*tables["branches"]["id"], *tables["generators"]["id"]}
-        check_lists(tables["requests"], "elements", elements, "branch or generator")
+        warn_of_strays(tables, "requests")
     requests = tables["requests"]
     _check_times(requests)
     if "crews" not in unread and tables["crews"].has("id"):

@@ -12,6 +12,7 @@ from reconfig.bulk.conditions import Scenario
 from reconfig.bulk.criterion.assessor import SCREENINGS
 from reconfig.bulk.judges import FLOWS
 from reconfig.bulk.setting import Setting
+from reconfig.bulk.strays import require_no_strays
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, require_choice, require_flags, require_number
 from reconfig.grid.circuit import filled, in_service
@@ -73,6 +74,8 @@ def asked_outages(case: TableCase, request: Request) -> list[Outage]:
     known, table = elements_of(case), case._tables["requests"]
     if request.requests and not len(table):
         raise InputError("The case has no table requests. Add it, give it with data, or name each outage.")
+    if request.requests:
+        require_no_strays(case, "requests")
     rows = zip(table["id"], table["elements"], table["urgent"].to_numpy(bool, na_value=False), strict=True)
     found = {
         name: Outage(name, tuple(split_names(text, known)), bool(urgent))

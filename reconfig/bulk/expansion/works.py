@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.bulk.reinforcement_schema import BUILD, RATINGS
+from reconfig.bulk.strays import require_no_strays
 from reconfig.core.case import TableCase
 from reconfig.core.cells import keyword, parse_column
 from reconfig.core.errors import InputError, Issue, some
@@ -29,6 +30,7 @@ class Works:
                 "The case has no candidates. Add the table reinforcements, with the columns id, kind, price "
                 "and branch, or give it as data, in a file named reinforcements.csv."
             )
+        require_no_strays(case, "reinforcements")
         self._branches = branches = case._tables["branches"].set_index("id", drop=False)
         today_mva = branches["rating_mva"].reindex(table["branch"]).to_numpy(float)
         factor = table["rating_mva"].to_numpy(float) / np.where(today_mva > 0, today_mva, np.nan)

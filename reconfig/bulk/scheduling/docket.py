@@ -12,6 +12,7 @@ import pandas as pd
 
 from reconfig.bulk.request_schema import TIMES
 from reconfig.bulk.scheduling.year import Year
+from reconfig.bulk.strays import require_no_strays
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, Issue
 from reconfig.grid.scenarios import split_names
@@ -144,6 +145,7 @@ def read_docket(case: TableCase, year: Year, max_outages: int | None) -> Docket:
             'The case has no requests. Add the table "requests", or give it with --data requests.csv: '
             "id, elements, duration_weeks, and if you wish first_week and last_week."
         )
+    require_no_strays(case, "requests")
     elements = {*case._tables["branches"]["id"], *case._tables["generators"]["id"]}
     if issues := [issue for row in rows for issue in _faults(row, year)]:
         raise InputError(issues)

@@ -196,14 +196,12 @@ def test_the_command_has_the_options_of_its_function():
 @pytest.mark.parametrize(
     ("work", "column"),
     [
-        (TWIN_B | {"branch": "AB9"}, "branch"),
         (TWIN_B | {"branch": None}, "branch"),
         (TWIN_B | {"id": "AB2"}, "id"),
         (TWIN_B | {"price": -1}, "price"),
         (TWIN_B | {"kind": "uprate"}, "rating_mva"),
         (TWIN_B | {"kind": "uprate", "rating_mva": 200, "x_pu": 0.1}, "x_pu"),
         (TIE | {"to_bus": "B"}, "to_bus"),
-        (TIE | {"from_bus": "Z"}, "from_bus"),
         (TIE | {"x_pu": None}, "x_pu"),
         (TIE | {"repair_time_h": None}, "repair_time_h"),
     ],
