@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from reconfig.bulk.expansion.merit import Step
 from reconfig.bulk.expansion.site import Site
-from reconfig.bulk.expansion.trial import Key, Test, Trial
+from reconfig.bulk.expansion.trial import Key, OutOfTime, Test, Trial
 from reconfig.bulk.expansion.works import Built
 from reconfig.bulk.setting import Setting
 from reconfig.core.case import TableCase
@@ -87,11 +88,13 @@ def targets_table(site: Site, before: Appraisal, after: Appraisal) -> pd.DataFra
     return pd.DataFrame(rows, columns=[*_TEST[:-3], "before_value_min", *_TEST[-3:], "met"])
 
 
-def unmet_table(site: Site, after: Appraisal) -> pd.DataFrame:
-    """Those that bind come first, and then the worst."""
+def unmet_table(site: Site, after: Appraisal, seconds: float) -> pd.DataFrame:
+    """Those that bind come first, and then the worst. Their reasons are sought for so many `seconds`."""
     tests = sorted(after.unmet, key=lambda test: (site.is_waived(test.key), -test.value_min))
     try:
-        utmost = site.trial(tuple(range(len(site.works.ids)))) if after.misses else None
+        utmost = (
+            site.trial(tuple(range(len(site.works.ids))), time.time() + seconds) if after.misses else None
+        )
     except InputError:  # an interchange is then out of reach
         utmost = None
     rows = [
@@ -105,8 +108,11 @@ def _reason(site: Site, test: Test, utmost: Trial | None) -> str:
         return "No solver could finish some of its states"
     if site.stays_radial(test.key):
         return "A radial feed, and no candidate gives a second path"
-    if utmost is None or utmost.test(test.key).grade:
-        return "Still missed with every candidate built"
+    try:
+        if utmost is None or utmost.test(test.key).grade:
+            return "Still missed with every candidate built"
+    except OutOfTime:
+        return "Time ran out before the reason was found"
     if site.request.minimize == "total-cost":
         return "Candidates can meet it, but the total cost does not ask for that"
     if site.request.budget is not None:

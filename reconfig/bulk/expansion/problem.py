@@ -76,6 +76,10 @@ class Expansion(Problem):
             self._note(built, found, outages)
         return self._kept[built, outages]
 
+    def know(self, built: Built, binding: list[Test]) -> None:
+        """Take all the tests of a plan that was scored elsewhere."""
+        self._note(built, _telling(binding), outages=True)
+
     def one_test(self, plans: Sequence[Built], key: Key) -> dict[Built, Test]:
         """A plan counts as one evaluation, however many of its tests are scored."""
         found: dict[Built, Test] = {}
@@ -156,6 +160,10 @@ def _tests(site: Site, outages: bool, until_s: float, built: Built) -> list[Test
         if not built:
             raise
         return None
+    return _telling(tests)
+
+
+def _telling(tests: list[Test]) -> list[Test]:
     return [test for test in tests if test.grade or not test.key.outage]
 
 

@@ -37,8 +37,8 @@ class Search:
         self._used: list[str] = []
 
     def run(self, stop: Stop) -> Verdict:
+        """The problem must know today's network already, so that there is a plan whatever the limits."""
         problem, alone = self._problem, self._request.solver == "merit"
-        problem.tests((), outages=True)  # today's network is scored whatever the limits
         try:
             with progress.watching(self._best, stop):
                 _log.info("merit order")

@@ -12,6 +12,7 @@ from reconfig.bulk.expansion.problem import Expansion
 from reconfig.bulk.expansion.request import USUAL_TIME_LIMIT_S, Request
 from reconfig.bulk.expansion.site import Site
 from reconfig.bulk.expansion.solve import Search
+from reconfig.bulk.expansion.works import Built
 from reconfig.core.case import TableCase
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import some
@@ -21,6 +22,7 @@ from reconfig.search.stop import Stop
 from reconfig.search.tables import history_table
 
 _log = logging.getLogger("reconfig")
+_LEAST_REASONS_S = 3.0  # to find why targets are unmet, which can cost as much as scoring a plan
 _MERIT_FIGURES = ("works", "price", "total_cost", "severity_min", "max_delta_severity_min", "targets_unmet")
 
 
@@ -29,14 +31,15 @@ def expand_case(case: TableCase, request: Request, workers: Workers) -> Outcome:
     request = replace(request, time_limit=USUAL_TIME_LIMIT_S) if request.time_limit is None else request
     site = Site(case, request)
     problem = Expansion(site, workers)
-    search = Search(problem)
-    verdict = search.run(Stop(problem, started + (request.time_limit or 0), request.evaluations or math.inf))
+    plans: dict[Built, figures.Appraisal] = {(): figures.Appraisal(site, case, ())}
+    problem.know((), plans[()].binding)
+    search, limit_s = Search(problem), request.time_limit or 0
+    stop = Stop(problem, started + limit_s, request.evaluations or math.inf)
+    verdict = search.run(stop)
 
     _log.info("scoring the answer again")
     built = search.merit.built if request.solver == "merit" else problem.built(problem.best.plan)
-    plans = {
-        one: figures.Appraisal(site, case, one) for one in dict.fromkeys([(), search.merit.built, built])
-    }
+    plans |= {one: figures.Appraisal(site, case, one) for one in {search.merit.built, built} - {()}}
     after, summary = plans[built], plans[built].figures()
     objective = math.inf if problem.by_tests and after.misses else summary["objective"]
     verdict = verdict.checked(objective)
@@ -47,7 +50,7 @@ def expand_case(case: TableCase, request: Request, workers: Workers) -> Outcome:
     tables = {
         "works": figures.works_table(site, built, search.merit.built),
         "merit_order": figures.merit_table(site, search.merit.steps),
-        "unmet": figures.unmet_table(site, after),
+        "unmet": figures.unmet_table(site, after, max(stop.seconds_left, limit_s / 10, _LEAST_REASONS_S)),
         "targets": figures.targets_table(site, plans[()], after),
         "history": history_table(problem.best),
     }

@@ -1,6 +1,7 @@
 """A source A feeds 50 MW at B and 30 MW at C, each by two lines that are out once in 1,001 hours."""
 
 import inspect
+import itertools
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import typer
 
 import reconfig as rc
 from reconfig.bulk.criterion.assessor import Assessor
+from reconfig.bulk.expansion import study
 from reconfig.bulk.expansion.problem import Expansion
 from reconfig.cli.commands import app
 from tests.cli.test_commands import run, strict_json
@@ -259,3 +261,13 @@ def test_rts79_is_solved_for_less_than_the_merit_order():
     assert result.summary["price"] < result.summary["merit_price"]
     assert "illustrative" in result.warnings[0]
     assert rc.n11(result.network).tables["outages"]["delta_severity_min"].max() < 1
+
+
+def test_with_no_time_only_todays_network_is_scored_and_only_once(monkeypatch):
+    calls, assess = [], Assessor.assess
+    monkeypatch.setattr(Assessor, "assess", lambda *given: calls.append(given) or assess(*given))
+    monkeypatch.setattr(study, "_LEAST_REASONS_S", 0)
+    monkeypatch.setattr("time.time", itertools.count().__next__)
+    result = rc.expand(grid(TWIN_B, TWIN_C), time_limit=0)
+    assert len(calls) == result.summary["targets"]
+    assert set(result.tables["unmet"]["reason"]) == {"Time ran out before the reason was found"}
