@@ -114,10 +114,12 @@ def _reason(site: Site, test: Test, utmost: Trial | None) -> str:
     except OutOfTime:
         return "Time ran out before the reason was found"
     if site.request.minimize == "total-cost":
-        return "Candidates can meet it, but the total cost does not ask for that"
+        return "Met with every candidate built, but the total cost does not ask for that"
     if site.request.budget is not None:
-        return "Candidates can meet it, but no better plan was found within the budget"
-    return "Candidates can meet it, but no better plan was found that has them"
+        return "Met with every candidate built, but no better plan was found within the budget"
+    if any(len(group) > 1 for group in site.works.groups):
+        return "Met with every candidate built, but no better plan was found with one work of each group"
+    return "Met with every candidate built, but no better plan was found"
 
 
 def _cause(test: Test) -> str | None:

@@ -271,3 +271,10 @@ def test_with_no_time_only_todays_network_is_scored_and_only_once(monkeypatch):
     result = rc.expand(grid(TWIN_B, TWIN_C), time_limit=0)
     assert len(calls) == result.summary["targets"]
     assert set(result.tables["unmet"]["reason"]) == {"Time ran out before the reason was found"}
+
+
+def test_a_target_that_needs_two_rivals_is_not_said_to_be_within_reach():
+    uprate = {"kind": "uprate", "price": 1, "rating_mva": 90, "group": "either"}
+    rivals = [uprate | {"id": f"U{name}", "branch": name} for name in ("AB1", "AB2")]
+    result = rc.expand(grid(*rivals, ratings={"B": 40}), max_delta_min=1e6, solver="exhaustive")
+    assert result.tables["unmet"]["reason"].item().endswith("with one work of each group")
