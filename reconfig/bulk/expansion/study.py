@@ -61,9 +61,21 @@ def expand_case(case: TableCase, request: Request, workers: Workers) -> Outcome:
     run |= {"solver": verdict.solver, "currency": case.settings["currency"], "proved": search.proved}
     run |= {"illustrative": site.works.illustrative}
     options = options_of(request) | request.tuning.options()
-    notes = (*_warnings(site, search, after, summary), *case.warnings, *site.warnings)
+    notes = (
+        *_warnings(site, search, after, summary),
+        *_bayless(site, case, built),
+        *case.warnings,
+        *site.warnings,
+    )
     status = verdict.status(objective)
     return Outcome("expand", status, summary, tables, run, plans[()].figures(), options, notes, after.case)
+
+
+def _bayless(site: Site, case: TableCase, built: Built) -> list[str]:
+    works, stations = site.works, set(case._tables["station_parts"]["bus"])
+    names = [works.ids[row] for row in built if not works.uprates[row] and stations & set(works.ends(row))]
+    cure = "Add one to station_parts before you run substation on the reinforced case."
+    return [f"The station that {some(names)} joins has no bay for it. {cure}"] * bool(names)
 
 
 def _warnings(site: Site, search: Search, after: figures.Appraisal, summary: dict[str, Any]) -> list[str]:

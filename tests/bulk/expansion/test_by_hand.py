@@ -278,3 +278,10 @@ def test_a_target_that_needs_two_rivals_is_not_said_to_be_within_reach():
     rivals = [uprate | {"id": f"U{name}", "branch": name} for name in ("AB1", "AB2")]
     result = rc.expand(grid(*rivals, ratings={"B": 40}), max_delta_min=1e6, solver="exhaustive")
     assert result.tables["unmet"]["reason"].item().endswith("with one work of each group")
+
+
+def test_a_branch_built_into_a_described_station_is_said_to_lack_a_bay():
+    parts = [{"id": "bar", "bus": "B", "kind": "busbar"}]
+    parts += [{"id": name, "bus": "B", "kind": "branch", "node": "bar"} for name in ("AB1", "AB2")]
+    result = rc.expand(grid(TWIN_B, TWIN_C, station_parts=parts), solver="merit")
+    assert any("station that AB3 joins has no bay" in warning for warning in result.warnings)
