@@ -56,6 +56,9 @@ def check_requests(tables: Tables, unread: set[str]) -> None:
     if not unread & {"branches", "generators"} and tables["requests"].has("elements"):
         warn_of_strays(tables, "requests")
     requests = tables["requests"]
+    for row, text in enumerate(requests["elements"]):
+        if text and not split_names(text, ()):
+            requests.blame(row, "elements", "This names nothing. Enter a branch or a generator.")
     _check_times(requests)
     if "crews" not in unread and tables["crews"].has("id"):
         requests.refer("crew", set(tables["crews"]["id"]), 'in the table "crews"')

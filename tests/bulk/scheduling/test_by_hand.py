@@ -202,3 +202,8 @@ def test_an_overvoltage_that_nothing_cures_is_flagged():
     assert "In week 1, some state keeps an overvoltage" in " ".join(
         rc.schedule(grid, flow="ac", jobs=1).warnings
     )
+
+
+def test_a_request_for_nothing_is_refused():
+    with pytest.raises(rc.InputError, match="column elements: This names nothing"):
+        parallel(2, [ask("+")], 1.0)
