@@ -28,6 +28,7 @@ from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError, some
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record
+from reconfig.grid.circuit import in_service
 from reconfig.grid.names import named_outages
 from reconfig.search.stop import Stop
 
@@ -44,7 +45,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     docket = read_docket(case, year, options.max_outages)
     _require_few_plans(options, docket)
     excluded = _excluded(case, options)
-    notes = [*case.warnings, *setting.warnings, *year.warnings, *_cautions(case)]
+    notes = [*case.warnings, *setting.warnings, *year.warnings, *_cautions(case), *_idle(setting, docket)]
     stop = Stop(deadline_s=started + (_USUAL_LIMIT_S if options.time_limit is None else options.time_limit))
     settings = options_of(options) | {
         key: value
@@ -143,6 +144,14 @@ def _require_few_plans(options: Options, docket: Docket) -> None:
         raise InputError(
             f'There are more than {_MOST_PLANS:,} plans to try. Use solver="auto", or set a time_limit.'
         )
+
+
+def _idle(setting: Setting, docket: Docket) -> list[str]:
+    """Such a request looks free of risk, and is more likely the wrong circuit or a stale case."""
+    tables = [one.tables[name] for one in setting.scenarios for name in ("branches", "generators")]
+    serving = {name for table in tables for name in table["id"][in_service(table)]}
+    names = [f"{name} ({job.id})" for job in docket.jobs for name in job.elements if name not in serving]
+    return [f"Already out of service in the case, and so taken out at no risk: {some(names)}."] * bool(names)
 
 
 def _cautions(case: TableCase) -> list[str]:

@@ -207,3 +207,8 @@ def test_an_overvoltage_that_nothing_cures_is_flagged():
 def test_a_request_for_nothing_is_refused():
     with pytest.raises(rc.InputError, match="column elements: This names nothing"):
         parallel(2, [ask("+")], 1.0)
+
+
+def test_a_request_for_what_is_already_out_is_named():
+    case = parallel(3, [ask("AB1"), ask("AB2")], 1.0, 1.0, rate=3).update("branches", "AB1", in_service=False)
+    assert any(warning.endswith("at no risk: AB1 (ab1).") for warning in rc.schedule(case).warnings)
