@@ -91,7 +91,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     search = Search(
         scorer, plan, lambda: floor_of(scorer, assessor(unrated(setting.scenarios)) if linear else None)
     )
-    stopped_by, plan = search.run(options.solver, options.seed), search.best.plan
+    first, stopped_by, plan = plan, search.run(options.solver, options.seed), search.best.plan
 
     _log.info("scoring the answer again")
     load_mw = sum(
@@ -111,10 +111,17 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     else:
         bound = min(search.bound, objective)
         gap = gap_of(objective, bound)
+    proved = gap is not None and gap <= PROVED
+    if plan == first and not proved and stopped_by in ("time_limit", "evaluations", "interrupted"):
+        warnings.insert(
+            0,
+            "The search ended on its first plan, which keeps the rules but takes no heed of risk. "
+            "Allow it more time or evaluations, or use fewer load_levels.",
+        )
     tables["history"] = pd.DataFrame(search.best.history, columns=["evaluations", "objective"])
     return Outcome(
         "schedule",
-        "optimal" if gap is not None and gap <= PROVED else "best_found",
+        "optimal" if proved else "best_found",
         {"objective": objective, "bound": bound, "gap": gap} | summary,
         tables,
         record(stopped_by, scorer.evaluations, search.methods),
