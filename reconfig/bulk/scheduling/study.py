@@ -158,7 +158,7 @@ def _idle(setting: Setting, docket: Docket) -> list[str]:
     tables = [one.tables[name] for one in setting.scenarios for name in ("branches", "generators")]
     serving = {name for table in tables for name in table["id"][in_service(table)]}
     names = [f"{name} ({job.id})" for job in docket.jobs for name in job.elements if name not in serving]
-    return [f"Already out of service in the case, and so taken out at no risk: {some(names)}."] * bool(names)
+    return [f"Requests name what is already out of service in the case: {some(names)}."] * bool(names)
 
 
 def _cautions(case: TableCase) -> list[str]:

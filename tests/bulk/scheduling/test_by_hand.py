@@ -211,7 +211,9 @@ def test_a_request_for_nothing_is_refused():
 
 def test_a_request_for_what_is_already_out_is_named():
     case = parallel(3, [ask("AB1"), ask("AB2")], 1.0, 1.0, rate=3).update("branches", "AB1", in_service=False)
-    assert any(warning.endswith("at no risk: AB1 (ab1).") for warning in rc.schedule(case).warnings)
+    assert any(
+        warning.endswith("out of service in the case: AB1 (ab1).") for warning in rc.schedule(case).warnings
+    )
 
 
 def test_a_plan_that_no_search_has_improved_says_so():
