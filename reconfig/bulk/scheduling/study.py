@@ -28,6 +28,7 @@ from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError, some
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record
+from reconfig.grid.circuit import in_service
 from reconfig.grid.names import named_outages
 from reconfig.search.stop import Stop
 
@@ -44,7 +45,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     docket = read_docket(case, year, options.max_outages)
     _require_few_plans(options, docket)
     excluded = _excluded(case, options)
-    notes = [*case.warnings, *setting.warnings, *year.warnings, *_cautions(case)]
+    notes = [*case.warnings, *setting.warnings, *year.warnings, *_cautions(case), *_idle(setting, docket)]
     stop = Stop(deadline_s=started + (_USUAL_LIMIT_S if options.time_limit is None else options.time_limit))
     settings = options_of(options) | {
         key: value
@@ -90,7 +91,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     search = Search(
         scorer, plan, lambda: floor_of(scorer, assessor(unrated(setting.scenarios)) if linear else None)
     )
-    stopped_by, plan = search.run(options.solver, options.seed), search.best.plan
+    first, stopped_by, plan = plan, search.run(options.solver, options.seed), search.best.plan
 
     _log.info("scoring the answer again")
     load_mw = sum(
@@ -110,10 +111,17 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
     else:
         bound = min(search.bound, objective)
         gap = gap_of(objective, bound)
+    proved = gap is not None and gap <= PROVED
+    if plan == first and not proved and stopped_by in ("time_limit", "evaluations", "interrupted"):
+        warnings.insert(
+            0,
+            "The search ended on its first plan, which keeps the rules but takes no heed of risk. "
+            "Allow it more time or evaluations, or use fewer load_levels.",
+        )
     tables["history"] = pd.DataFrame(search.best.history, columns=["evaluations", "objective"])
     return Outcome(
         "schedule",
-        "optimal" if gap is not None and gap <= PROVED else "best_found",
+        "optimal" if proved else "best_found",
         {"objective": objective, "bound": bound, "gap": gap} | summary,
         tables,
         record(stopped_by, scorer.evaluations, search.methods),
@@ -143,6 +151,14 @@ def _require_few_plans(options: Options, docket: Docket) -> None:
         raise InputError(
             f'There are more than {_MOST_PLANS:,} plans to try. Use solver="auto", or set a time_limit.'
         )
+
+
+def _idle(setting: Setting, docket: Docket) -> list[str]:
+    """Such a request looks free of risk, and is more likely the wrong circuit or a stale case."""
+    tables = [one.tables[name] for one in setting.scenarios for name in ("branches", "generators")]
+    serving = {name for table in tables for name in table["id"][in_service(table)]}
+    names = [f"{name} ({job.id})" for job in docket.jobs for name in job.elements if name not in serving]
+    return [f"Requests name what is already out of service in the case: {some(names)}."] * bool(names)
 
 
 def _cautions(case: TableCase) -> list[str]:

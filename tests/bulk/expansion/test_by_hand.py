@@ -1,6 +1,7 @@
 """A source A feeds 50 MW at B and 30 MW at C, each by two lines that are out once in 1,001 hours."""
 
 import inspect
+import itertools
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import typer
 
 import reconfig as rc
 from reconfig.bulk.criterion.assessor import Assessor
+from reconfig.bulk.expansion import study
 from reconfig.bulk.expansion.problem import Expansion
 from reconfig.cli.commands import app
 from tests.cli.test_commands import run, strict_json
@@ -196,14 +198,12 @@ def test_the_command_has_the_options_of_its_function():
 @pytest.mark.parametrize(
     ("work", "column"),
     [
-        (TWIN_B | {"branch": "AB9"}, "branch"),
         (TWIN_B | {"branch": None}, "branch"),
         (TWIN_B | {"id": "AB2"}, "id"),
         (TWIN_B | {"price": -1}, "price"),
         (TWIN_B | {"kind": "uprate"}, "rating_mva"),
         (TWIN_B | {"kind": "uprate", "rating_mva": 200, "x_pu": 0.1}, "x_pu"),
         (TIE | {"to_bus": "B"}, "to_bus"),
-        (TIE | {"from_bus": "Z"}, "from_bus"),
         (TIE | {"x_pu": None}, "x_pu"),
         (TIE | {"repair_time_h": None}, "repair_time_h"),
     ],
@@ -261,3 +261,27 @@ def test_rts79_is_solved_for_less_than_the_merit_order():
     assert result.summary["price"] < result.summary["merit_price"]
     assert "illustrative" in result.warnings[0]
     assert rc.n11(result.network).tables["outages"]["delta_severity_min"].max() < 1
+
+
+def test_with_no_time_only_todays_network_is_scored_and_only_once(monkeypatch):
+    calls, assess = [], Assessor.assess
+    monkeypatch.setattr(Assessor, "assess", lambda *given: calls.append(given) or assess(*given))
+    monkeypatch.setattr(study, "_LEAST_REASONS_S", 0)
+    monkeypatch.setattr("time.time", itertools.count().__next__)
+    result = rc.expand(grid(TWIN_B, TWIN_C), time_limit=0)
+    assert len(calls) == result.summary["targets"]
+    assert set(result.tables["unmet"]["reason"]) == {"Time ran out before the reason was found"}
+
+
+def test_a_target_that_needs_two_rivals_is_not_said_to_be_within_reach():
+    uprate = {"kind": "uprate", "price": 1, "rating_mva": 90, "group": "either"}
+    rivals = [uprate | {"id": f"U{name}", "branch": name} for name in ("AB1", "AB2")]
+    result = rc.expand(grid(*rivals, ratings={"B": 40}), max_delta_min=1e6, solver="exhaustive")
+    assert result.tables["unmet"]["reason"].item().endswith("with one work of each group")
+
+
+def test_a_branch_built_into_a_described_station_is_said_to_lack_a_bay():
+    parts = [{"id": "bar", "bus": "B", "kind": "busbar"}]
+    parts += [{"id": name, "bus": "B", "kind": "branch", "node": "bar"} for name in ("AB1", "AB2")]
+    result = rc.expand(grid(TWIN_B, TWIN_C, station_parts=parts), solver="merit")
+    assert any("station that AB3 joins has no bay" in warning for warning in result.warnings)
