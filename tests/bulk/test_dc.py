@@ -56,6 +56,7 @@ def test_the_screened_total_is_that_of_a_plain_program(seed, buses, redispatch, 
 
 @settings(max_examples=20)
 @given(SEEDS, st.booleans())
+@pytest.mark.slow
 def test_the_split_follows_its_rule(seed, priorities):
     grid = random_grid(seed, priorities=priorities)
     judge, twin, outages = judge_for(grid), Twin(grid), random_outages(grid, seed, 3)
@@ -66,6 +67,7 @@ def test_the_split_follows_its_rule(seed, priorities):
 
 @settings(max_examples=10)
 @given(SEEDS)
+@pytest.mark.slow
 def test_a_verdict_does_not_depend_on_what_came_before(seed):
     grid = random_grid(seed, 20)
     first, second, outages = judge_for(grid), judge_for(grid), random_outages(grid, seed, 40)

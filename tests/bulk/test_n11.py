@@ -111,6 +111,7 @@ def test_the_screened_table_is_the_unscreened_one(seed, buses, oddities, radial)
 
 @settings(max_examples=5)
 @given(SEEDS)
+@pytest.mark.slow
 def test_severities_are_those_of_the_formula(seed):
     grid = random_grid(seed, 5)
     rates = {row.id: down(row.failure_rate_per_yr, row.repair_time_h) for row in grid.branches.itertuples()}

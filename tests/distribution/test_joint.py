@@ -27,6 +27,7 @@ def lopsided():
 
 
 @pytest.mark.parametrize("solver", ["auto", "tabu", "es", "de"])
+@pytest.mark.slow
 def test_a_new_switch_becomes_the_open_point(solver):
     options = {"minimize": "saifi", "max_devices": 1, "solver": solver}
     assert reconfig.place(lopsided(), **options).summary["saifi"] == approx(0.4)
@@ -57,6 +58,7 @@ def test_an_earlier_answer_as_the_start_and_the_runners_up():
 
 @settings(max_examples=5)
 @given(seeds)
+@pytest.mark.slow
 def test_exhaustive_search_against_editing_the_case_and_the_twin(seed):
     case = random_switching(seed, 6, 4, meshes=False, density=0.25)
     live = twin.Twin(case).fed
@@ -101,6 +103,7 @@ def test_the_heuristics_equal_exhaustive_search(seed):
 
 @settings(max_examples=15)
 @given(seeds)
+@pytest.mark.slow
 def test_no_plan_beats_the_quick_bound(seed):
     rng = random.Random(seed)
     case = random_switching(seed, rng.randint(3, 5), 4, density=0.3, capacities=rng.random() < 0.3)
@@ -120,6 +123,7 @@ def test_no_plan_beats_the_quick_bound(seed):
     )
 
 
+@pytest.mark.slow
 def test_together_is_no_worse_than_one_after_the_other():
     case, options = reconfig.synthetic(60, feeders=2), {"max_devices": 3, "kinds": "switch,recloser"}
     together = reconfig.place(case, reconfigure=True, **options).summary["objective"]

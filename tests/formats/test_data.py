@@ -170,6 +170,7 @@ def test_commands_take_data_and_record_it(tmp_path):
     assert (result.options["data"], result.options["contingencies"]) == ([str(data)], 1)
 
 
+@pytest.mark.slow
 def test_a_sweep_reruns_when_its_data_changes(tmp_path):
     file = tmp_path / "study.toml"
     file.write_text('study = "security"\ncases = "two-area:pss"\noptions.data = "a.csv"')

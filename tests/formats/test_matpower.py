@@ -232,6 +232,7 @@ _edits = st.builds(
 
 @settings(max_examples=250)
 @given(st.binary(max_size=60) | _edits | _statements.map(lambda after: case_text(after).encode()))
+@pytest.mark.slow
 def test_any_bytes_give_a_case_or_an_input_error(tmp_path_factory, data):
     (path := tmp_path_factory.getbasetemp() / "any.m").write_bytes(data)
     try:

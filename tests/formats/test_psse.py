@@ -77,6 +77,7 @@ def test_the_flow_is_the_one_stored_in_the_file(name):
 
 @settings(max_examples=8)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_models_written_as_dyr_come_back_the_same(tmp_path_factory, seed):
     grid = random_grid(
         seed, ("genrou", "gensae"), ("exdc2", "scrx", "esst1a", "esst3a"), stabilizers=("lead_lag", "st2cut")
@@ -183,6 +184,7 @@ def test_without_the_extra_the_error_is_its_install_command(tmp_path, monkeypatc
 
 @settings(max_examples=60)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_a_garbled_file_gives_a_case_or_an_input_error(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)
     texts = {"raw": raw_text(int(rng.integers(32, 36))), "dyr": DYR}

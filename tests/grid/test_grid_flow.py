@@ -66,6 +66,7 @@ def test_a_generator_at_its_reactive_limit_lets_the_voltage_go():
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_with_limits_each_generator_holds_its_voltage_or_rests_on_the_right_limit(seed):
     grid = random_grid(seed, size=14)
     circuit = circuit_of(grid.update("generators", list(grid.generators["id"]), qmin_mvar=-4, qmax_mvar=9))

@@ -49,6 +49,7 @@ def test_every_eigenvalue_equals_the_twins(seed):
 
 @settings(max_examples=30)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_any_mix_of_models_starts_at_rest_and_owes_nothing_to_order_or_base(seed):
     grid = random_grid(seed)
     result = reconfig.modes(grid)

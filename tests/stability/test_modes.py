@@ -120,6 +120,7 @@ def test_the_step_response_is_the_matrix_exponentials():
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.slow
 def test_the_sparse_search_finds_what_the_dense_one_does(seed, monkeypatch):
     grid = random_grid(seed, size=90)
     if seed == 3:  # a field that runs away gives a real unstable mode

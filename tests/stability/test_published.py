@@ -74,6 +74,7 @@ def test_the_sensitivities_to_the_odds_and_to_a_second_line():
 
 
 @pytest.mark.parametrize("file", ["five-bus/expected_indices.csv", "new-england/computed_indices.csv"])
+@pytest.mark.slow
 def test_every_index_of_every_experiment(outside, file):
     table = pd.read_csv(outside(f"data/{file}"), index_col="experiment")
     for experiment in table.index.intersection(list(EXPERIMENTS)):
@@ -122,6 +123,7 @@ def test_new_england_with_its_printed_damping(outside):
         assert distance(rows["real"] + 1j * rows["imag"], values_of(result, scenario)) < 1e-4
 
 
+@pytest.mark.slow
 def test_noise_at_medium_load():
     result = reconfig.security("five-bus:noise", scenario="medium", samples=10_000)
     spread = result.tables["spread"].set_index("variable")["sd"]
@@ -131,6 +133,7 @@ def test_noise_at_medium_load():
     )
 
 
+@pytest.mark.slow
 def test_noise_at_light_load_often_leaves_no_operating_point():
     summary = reconfig.security("five-bus:noise", scenario="light", samples=10_000, infeasible="drop").summary
     assert summary["probability_infeasible"] == pytest.approx(0.133, abs=0.015)

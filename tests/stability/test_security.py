@@ -158,6 +158,7 @@ def test_scenarios_and_noise_are_mixed_by_probability_on_any_number_of_cores():
 
 
 @pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.slow
 def test_standard_errors_match_the_scatter_of_repeats(policy):
     rng, repeats = np.random.default_rng(3), []
     for _ in range(300):

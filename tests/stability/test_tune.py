@@ -45,6 +45,7 @@ def with_lead_lags(grid, rows):
 
 @settings(max_examples=15)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_closing_the_loops_by_feedback_equals_a_fresh_linearization(seed):
     sites, plant, chosen = opened(seed)
     closed = eigenvalues(plant.closed(chosen[None]))[0]
@@ -123,6 +124,7 @@ def test_every_solver_does_as_well_as_a_sweep(swept, solver):
     assert result.tables["history"]["objective"].is_monotonic_increasing
 
 
+@pytest.mark.slow
 def test_each_objective_does_as_well_as_a_sweep(swept):
     assert two_gains(objective="expected-damping").summary["objective"] >= swept["expected"].max()
     frugal = two_gains(objective="gain").summary
@@ -143,6 +145,7 @@ def test_a_state_that_cannot_be_kept_stable_is_given_up_for_the_rest():
     assert result.tables["scenarios"]["min_damping_pct"][0] > 5
 
 
+@pytest.mark.slow
 def test_the_answer_is_the_same_on_any_number_of_cores():
     first, second = (
         reconfig.tune("two-area", outage="7-8-1", evaluations=300, seed=4, jobs=jobs) for jobs in (1, 3)
@@ -163,6 +166,7 @@ def test_bounds_and_the_cap_on_high_frequency_gain_hold(solver):
 
 
 @pytest.mark.parametrize("few_sets", [30, 0], ids=["every set", "greedy"])
+@pytest.mark.slow
 def test_the_best_two_sites_are_those_that_trying_each_pair_finds(few_sets, monkeypatch):
     options = {"gain": (0.1, 10), "lead_s": 0.1, "solver": "slp"}
     pairs = itertools.combinations(["G1", "G2", "G3", "G4"], 2)
@@ -176,6 +180,7 @@ def test_the_best_two_sites_are_those_that_trying_each_pair_finds(few_sets, monk
     assert result.summary["objective"] == pytest.approx(max(each.values()), abs=0.02)
 
 
+@pytest.mark.slow
 def test_among_many_scenarios_none_is_left_worse_than_claimed():
     rows = {
         "id": range(9),
@@ -223,6 +228,7 @@ def test_settings_that_the_bounds_cannot_beat_are_left_alone():
     assert "no change" in str(result)
 
 
+@pytest.mark.slow
 def test_a_target_out_of_reach_names_the_mode_and_the_scenario():
     grid = reconfig.load("new-england").replace(scenarios=reconfig.load("new-england-static").scenarios)
     result = reconfig.tune(grid, target_pct=5, evaluations=100, solver="slp")
@@ -232,6 +238,7 @@ def test_a_target_out_of_reach_names_the_mode_and_the_scenario():
     assert "in scenario heavy-9-39-out stays at" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_real_mode_that_no_washout_can_move_is_proved_so_and_the_swings_are_still_damped():
     grid = reconfig.load("two-area").remove("exciters", "G1").add("governors", **device("G3", "tgov1"))
     grid = grid.add("exciters", generator="G1", model="ieeex1", ka=0.01, ke=-0.4, te_s=0.5)
@@ -246,6 +253,7 @@ def test_a_real_mode_that_no_washout_can_move_is_proved_so_and_the_swings_are_st
     assert reconfig.tune(grid, objective="instability", evaluations=40).summary["bound"] == 1
 
 
+@pytest.mark.slow
 def test_real_modes_that_a_search_cannot_cure_do_not_cost_the_other_scenarios():
     result = reconfig.tune("five-bus", solver="slp")
     assert (result.tables["scenarios"]["min_damping_pct"] > 0).sum() == 5
@@ -317,6 +325,7 @@ def test_a_stabilizer_that_a_scenario_switches_off_stays_off_and_settings_of_its
     ]
 
 
+@pytest.mark.slow
 def test_the_total_gain_counts_the_sites_that_stay_as_they_are():
     grid = reconfig.load("two-area:pss").remove("stabilizers", "G1")
     result = reconfig.tune(grid, objective="gain", target_pct=5, max_sites=1, solver="slp")
@@ -325,6 +334,7 @@ def test_the_total_gain_counts_the_sites_that_stay_as_they_are():
     assert reconfig.tune("five-bus:pss", evaluations=1).before["total_gain"] == 50.1
 
 
+@pytest.mark.slow
 def test_the_states_that_stay_stable_are_damped_as_if_the_lost_one_were_not_there():
     table = reconfig.tune("five-bus", objective="instability", solver="slp").tables["scenarios"]
     assert list(table["id"][table["min_damping_pct"] < 8.9]) == ["a2/heavy"]

@@ -15,6 +15,7 @@ from tests.cli.test_commands import run, strict_json
 EXAMPLES = Path(__file__).parents[2] / "experiments" / "sweeps"
 
 
+@pytest.mark.slow
 def test_each_row_is_a_direct_call_and_its_whole_result_is_kept(tmp_path):
     grid = {"max-devices": [1, 2], "tuning.population": [6]}
     options = {"solver": "de", "evaluations": 100, "minimize": "saidi"}

@@ -61,6 +61,7 @@ def test_a_second_sweep_is_refused_and_a_killed_one_resumes(tmp_path):
     assert timeless(resumed).equals(timeless(sweep(None)))
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_same_table():
     alone = timeless(rc.sweep(**SEARCH))
     assert alone["objective"].nunique() > 1
@@ -68,6 +69,7 @@ def test_two_jobs_give_the_same_table():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+@pytest.mark.slow
 def test_a_run_that_kills_its_process_fails_alone():
     def study(x, jobs):
         return {"cores": jobs} if x else os.kill(os.getpid(), signal.SIGKILL)

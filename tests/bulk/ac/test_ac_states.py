@@ -56,6 +56,7 @@ def test_deep_outages_are_solved_at_any_load(case):
 
 
 @pytest.mark.parametrize("redispatch", [True, False])
+@pytest.mark.slow
 def test_a_verdict_does_not_depend_on_the_states_before_it(redispatch):
     first, second, rng = *(judge_of("rts79", redispatch=redispatch) for _ in "12"), np.random.default_rng(2)
     states = [random_state(first, rng, 0.04, 0.05, (0.8, 0.81, 1.0)) for _ in range(16)]

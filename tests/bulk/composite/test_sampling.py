@@ -31,6 +31,7 @@ def test_a_complete_list_is_the_brute_force_sum(seed):
 
 @settings(max_examples=6)
 @given(SEEDS, st.booleans(), st.booleans())
+@pytest.mark.slow
 def test_samples_agree_with_the_list_and_their_parts_add_up(seed, importance, redispatch):
     grid = random_grid(seed, 4, priorities=True).replace(
         load_curve=[{"factor": one} for one in (0.5, 0.6, 1, 0.8, 0.9)]

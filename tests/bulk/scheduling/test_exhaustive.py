@@ -49,6 +49,7 @@ def check_bound(grid, least_min):
 
 @settings(max_examples=3)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_small_random_cases(seed):
     grid = random_case(seed)
     check_bound(grid, check(grid, ["auto", "milp", "exhaustive"]))

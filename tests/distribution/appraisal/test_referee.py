@@ -52,6 +52,7 @@ def test_open_points_for_least_penalty_equal_simulating_every_state(ring):
 
 
 @pytest.mark.parametrize("scheme", ["dmic", "pbr", "prodist"])
+@pytest.mark.slow
 def test_a_device_for_least_penalty_equals_simulating_every_site(scheme):
     names = ["S-A", "A-B", "B-C", "C-D", "A-E", "E-F", "B-G"]
     lines = [line(name, 0.1 * (1 + i % 4), 3 + 2 * (i % 3)) for i, name in enumerate(names)]
@@ -72,6 +73,7 @@ def test_a_device_for_least_penalty_equals_simulating_every_site(scheme):
         assert change.saves_penalty == pytest.approx(penalty(case) - each[change.branch], rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_total_counts_the_devices_and_open_points_may_move_too(ring):
     result = reconfig.place(ring, minimize="total-penalty", reconfigure=True, max_devices=1, years=YEARS)
     assert result.summary["objective"] == pytest.approx(

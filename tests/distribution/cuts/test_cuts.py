@@ -75,6 +75,7 @@ def test_pairs_against_the_twin(seed):
 
 @settings(max_examples=20)
 @given(seeds, st.sampled_from(["per-fault", "mean-duration"]))
+@pytest.mark.slow
 def test_the_cuts_add_up_to_each_load_and_the_shares_to_the_system(seed, cost_form):
     case = with_generators(random_network(seed), seed)
     ids = list(case.loads["id"][:3])
@@ -90,6 +91,7 @@ def test_the_cuts_add_up_to_each_load_and_the_shares_to_the_system(seed, cost_fo
 
 @settings(max_examples=40)
 @given(seeds)
+@pytest.mark.slow
 def test_paths_against_plain_recursion(seed):
     case = random_network(seed)
     ties = case.devices.query("state == 'open'")["branch"].value_counts()

@@ -103,6 +103,7 @@ def test_against_the_twin(seed):
     assert ours[list(loading_pct)].to_dict() == approx(loading_pct, abs=1e-6, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_plain_python_and_the_compiled_kernel_agree():
     code = "import reconfig; print(reconfig.evaluate('loss-136').summary['loss_kw'])"
     fresh = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

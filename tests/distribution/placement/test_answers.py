@@ -75,6 +75,7 @@ def test_a_switch_and_a_tie_are_upgraded_together():
 
 
 @pytest.mark.parametrize("solver", ["milp", "tabu", "exhaustive"])
+@pytest.mark.slow
 def test_devices_move_only_on_request(solver):
     idle = device("X", "switch", "A-B", 0.5, bus="B")
     case = two_sections([row("switch", 1000, 1)], breaker_h=0.1, devices=[idle])
@@ -196,6 +197,7 @@ def test_nothing_to_choose(solver):
     assert "No change" in str(result)
 
 
+@pytest.mark.slow
 def test_cineldi_is_proved_and_its_case_evaluates_the_same(outside, tmp_path):
     result = reconfig.place(outside("samples/cineldi"))
     assert result.status == "optimal"

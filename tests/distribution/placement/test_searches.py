@@ -29,6 +29,7 @@ def feasible_scores(problem):
 
 @settings(max_examples=20)
 @given(seeds, st.booleans())
+@pytest.mark.slow
 def test_any_vector_is_an_affordable_plan_and_survives_both_round_trips(seed, moves):
     network, options = random_placement(seed, buses=14, max_devices=6)
     problem = as_problem(network, options | {"moves": moves})
@@ -45,6 +46,7 @@ def test_any_vector_is_an_affordable_plan_and_survives_both_round_trips(seed, mo
 
 @settings(max_examples=6)
 @given(seeds)
+@pytest.mark.slow
 def test_the_front_and_the_best_plans_against_enumeration(seed):
     network, options = random_placement(seed)
     options |= {"max_saidi_h": None, "max_saifi": None}

@@ -26,6 +26,7 @@ seeds = st.integers(0, 10**9)
 
 @settings(max_examples=8)
 @given(seeds)
+@pytest.mark.slow
 def test_exhaustive_search_against_editing_the_case_and_the_twin(seed):
     network = random_network(seed, buses=6, density=0.2)
     sites = network.branches[["id", "from_bus"]][:3].set_axis(["branch", "bus"], axis=1)
@@ -63,6 +64,7 @@ def test_every_solver_equals_exhaustive_search(seed):
 
 @settings(max_examples=20)
 @given(seeds)
+@pytest.mark.slow
 def test_a_relaxed_milp_brackets_the_optimum_and_says_so(seed):
     network, options = random_placement(seed, exact=False)
     best, result = (reconfig.place(network, solver=solver, **options) for solver in ("exhaustive", "milp"))
@@ -110,6 +112,7 @@ def test_the_milp_values_any_plan_as_the_evaluator_does(seed, exact, most_chains
 
 @settings(max_examples=30)
 @given(seeds, st.booleans())
+@pytest.mark.slow
 def test_rescoring_what_a_move_touches_equals_scoring_afresh(seed, exact):
     problem, rng = as_problem(*random_placement(seed, exact, buses=25)), np.random.default_rng(seed)
     genes = np.arange(len(problem.sizes))
@@ -149,6 +152,7 @@ def test_the_tree_program_equals_exhaustive_search_at_every_count(seed, kind, mi
 
 
 @pytest.mark.parametrize("solver", ["tabu", "auto", "es"])
+@pytest.mark.slow
 def test_a_seed_gives_the_same_answer_on_any_number_of_cores(solver):
     network = random_network(5, buses=250, meshes=False, capacities=False, density=0.1)
     options = {"solver": solver, "max_devices": 4, "evaluations": 40_000, "seed": 3}

@@ -72,12 +72,14 @@ def test_against_the_twin(seed, durations):
 
 @settings(max_examples=20)
 @given(st.integers(0, 10**9))
+@pytest.mark.slow
 def test_in_a_mesh_they_never_harm(seed):
     case = random_network(seed)
     without, helped = (reconfig.evaluate(one).tables["loads"] for one in (case, with_generators(case, seed)))
     assert np.all(helped["outage_h_per_yr"] <= without["outage_h_per_yr"] + 1e-12)
 
 
+@pytest.mark.slow
 def test_the_searches_count_them_and_their_bounds_hold():
     unit = {"id": "G", "bus": "LP40-LV", "capacity_mw": 2.5, "availability": 0.9}
     case = reconfig.load("rbts-bus6").replace(local_generators=[unit])

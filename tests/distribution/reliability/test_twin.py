@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -51,6 +52,7 @@ def test_general_path(seed, meshes, options):
 
 @settings(max_examples=25)
 @given(seeds, conventions)
+@pytest.mark.slow
 def test_automatic_choice_with_a_time_for_each_device(seed, options):
     times_h = np.random.default_rng(seed).uniform(0, 3, 60).tolist()
     assert_equals_twin(random_network(seed, buses=24, times_h=times_h), options, linear=True)
@@ -70,6 +72,7 @@ def test_paths_agree_on_larger_networks(seed):
 
 @settings(max_examples=25)
 @given(seeds)
+@pytest.mark.slow
 def test_order_and_direction_of_branches_do_not_matter(seed):
     network = random_network(seed)
     turned = network.branches.rename(columns={"from_bus": "to_bus", "to_bus": "from_bus"})

@@ -33,6 +33,7 @@ def test_the_means_are_the_analytical_ones(case, durations):
 
 @settings(max_examples=30)
 @given(st.integers(0, 10**9), st.booleans())
+@pytest.mark.slow
 def test_on_random_networks_with_fixed_repairs_the_cost_agrees_too(seed, generators):
     """At a twentieth of the rates, so that outages seldom overlap."""
     case = random_network(seed)
