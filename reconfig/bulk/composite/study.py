@@ -62,6 +62,8 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     runs: list[Run] = []
     counter = counter_of(picker(request.fail), request.watch)
     bench, conditions, top = counter.bench, counter.bench.conditions, float(load.level[0])
+    if not (request.samples or request.order is not None or any(len(one.odds.up) for one in conditions)):
+        request = replace(request, order=0, precision=None, importance=False)  # every draw would be the same
     named = {}
     if request.outage:  # with their linked changes, whatever may fail in the study
         named = named_tables((counter_of(picker(())) if request.fail else counter).bench, request.outage, top)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import reconfig as rc
 from reconfig.bulk.load import clusters
 from reconfig.core.graphs import bridges, components
+from tests.support.cluster import cluster
 from tests.support.shedding_twin import Twin, random_grid
 from tests.support.small_grids import two_lines
 
@@ -115,6 +116,33 @@ def test_it_says_why_it_stopped():
     assert (result.run["stopped_by"], "not the 0.1 % asked" in result.warnings[-1]) == ("samples", True)
     result = rc.composite(two_lines(50), samples=1000)
     assert (result.summary["lolp_upper"], "No failure was seen" in result.warnings[-1]) == (0.003, True)
+
+
+def test_with_nothing_to_fail_the_answer_is_exact():
+    grid = two_lines(130)
+    result = rc.composite(grid.replace(branches=grid.branches.assign(failure_rate_per_yr=None)))
+    assert (result.summary["epns_mw"], result.summary["coverage"]) == pytest.approx((10, 1))
+    assert "Nothing has outage data" in " ".join(result.warnings)
+
+
+@pytest.mark.peer
+def test_a_cluster_gives_the_same_answers(tmp_path):
+    pytest.importorskip("distributed")
+    studies = [
+        (rc.composite, "rts79", {"samples": 40_000, "importance": True, "keep": 100}),
+        (rc.composite, "rbts", {"order": 2, "load": "peak", "flow": "ac", "watch": "L1"}),
+        (rc.n11, "rts79", {}),
+        (rc.schedule, "rts79", {"load_levels": 3}),
+    ]
+    with cluster(tmp_path) as dask:
+        for study, case, options in studies:
+            found, alone = (
+                answer(study(case, **options, **where))
+                for where in ({"scheduler": dask.address}, {"jobs": 1})
+            )
+            for one in (found, alone):
+                one["tables"].pop("history", None)  # it holds seconds
+            assert found == alone
 
 
 def test_importance_finds_a_rare_failure():
