@@ -52,6 +52,11 @@ def test_the_screened_total_is_that_of_a_plain_program(seed, buses, redispatch, 
         [twin.shed_mw(out, level) for out in outages], abs=1e-6, nan_ok=True
     )
     assert found.problems[found.total_mw != 0].all()
+    quick = judge_for(grid, redispatch=redispatch)
+    quick.splits = False
+    assert quick.judge(states_of(quick, outages, level)).total_mw == pytest.approx(
+        found.total_mw, abs=1e-6, nan_ok=True
+    )
 
 
 @settings(max_examples=20)

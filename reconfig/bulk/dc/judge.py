@@ -24,7 +24,7 @@ class DcJudge(Judge):
 
     def _run(self, states: States, out: Answers) -> Work:
         """Returns the last of those states, bus by bus."""
-        screen(self.network, self.condition.base, states, self._now, self._work, out)
+        screen(self.network, self.condition.base, states, self.splits, self._now, self._work, out)
         return self._work
 
     def lay_out(self, states: States, row: int) -> Work:

@@ -30,7 +30,9 @@ class Answers(NamedTuple):
 
 
 @kernel
-def screen(network: Network, base: Base, states: States, now: State, work: Work, out: Answers) -> None:
+def screen(
+    network: Network, base: Base, states: States, splits: bool, now: State, work: Work, out: Answers
+) -> None:
     watched = len(out.flow_before_mw) > 0
     for row in range(len(states.level)):
         apply(base, states, row, now)
@@ -52,7 +54,7 @@ def screen(network: Network, base: Base, states: States, now: State, work: Work,
                 excess_mw = _effects(network, work, worst)
                 rebalance = not was_split and _split(work, network.first[worst], excess_mw)
                 was_split |= rebalance
-                if not (rebalance or _relieve(network, work, plants, worst, excess_mw)):
+                if not (rebalance or _relieve(network, work, plants, splits, worst, excess_mw)):
                     break
             if rebalance:
                 _balance(network, work)
@@ -207,27 +209,40 @@ def _split(work: Work, inside: int, excess_mw: float) -> bool:
 
 
 @step
-def _relieve(network: Network, work: Work, plants: int, branch: int, excess_mw: float) -> bool:
-    """Move output, within each zone, from the plants that load the branch most to those that do least."""
-    effect, output_mw = work.angle, work.output_mw
+def _relieve(network: Network, work: Work, plants: int, splits: bool, branch: int, excess_mw: float) -> bool:
+    """Within each zone, move output; and then the shedding too, if any split of it will do."""
     margin_mw = _MARGIN * network.rating_mw[branch]  # or the next repair would undo this one
     excess_mw += margin_mw
     for zone in (work.island[network.first[branch]], len(work.zone)):
-        while excess_mw > SLACK_MW:
-            down = up = -1
-            for at in range(plants):
-                bus = work.plants[at]
-                if work.zone[bus] != zone:
-                    continue
-                if output_mw[bus] > SLACK_MW and (down < 0 or effect[bus] > effect[down]):
-                    down = bus
-                if output_mw[bus] < work.ceiling_mw[bus] - SLACK_MW and (up < 0 or effect[bus] < effect[up]):
-                    up = bus
-            if down < 0 or up < 0 or not effect[down] - effect[up] > _LEAST_EFFECT:
-                break
-            gain = effect[down] - effect[up]
-            move_mw = min(output_mw[down], work.ceiling_mw[up] - output_mw[up], excess_mw / gain)
-            output_mw[down] -= move_mw
-            output_mw[up] += move_mw
-            excess_mw -= gain * move_mw
+        excess_mw = _move(work, zone, work.plants, plants, work.output_mw, work.ceiling_mw, excess_mw)
+        if not splits:
+            excess_mw = _move(
+                work, zone, network.by_rank, len(work.zone), work.shed_mw, work.demand_mw, excess_mw
+            )
     return excess_mw <= margin_mw + SLACK_MW
+
+
+@step
+def _move(
+    work: Work, zone: int, buses: Ints, count: int, given_mw: Floats, most_mw: Floats, excess_mw: float
+) -> float:
+    """From the buses that load the branch most to those that do least. Returns the excess that is left."""
+    effect = work.angle
+    while excess_mw > SLACK_MW:
+        down = up = -1
+        for at in range(count):
+            bus = buses[at]
+            if work.zone[bus] != zone:
+                continue
+            if given_mw[bus] > SLACK_MW and (down < 0 or effect[bus] > effect[down]):
+                down = bus
+            if given_mw[bus] < most_mw[bus] - SLACK_MW and (up < 0 or effect[bus] < effect[up]):
+                up = bus
+        if down < 0 or up < 0 or not effect[down] - effect[up] > _LEAST_EFFECT:
+            break
+        gain = effect[down] - effect[up]
+        move_mw = min(given_mw[down], most_mw[up] - given_mw[up], excess_mw / gain)
+        given_mw[down] -= move_mw
+        given_mw[up] += move_mw
+        excess_mw -= gain * move_mw
+    return excess_mw
