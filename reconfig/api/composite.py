@@ -78,9 +78,9 @@ def composite(
     >>> round(summary["lolp"], 6), round(summary["eens_mwh"], 1), round(summary["coverage"], 6)
     (0.009709, 1034.2, 0.999942)
     """
-    from reconfig.bulk.composite.request import Request, require_rules
+    from reconfig.bulk.composite.request import Request
     from reconfig.bulk.composite.study import assess
-    from reconfig.bulk.state import Rules
+    from reconfig.bulk.state import Rules, require_rules
 
     request = Request(
         flow=flow,

@@ -70,11 +70,10 @@ def n11(
     >>> summary["granted"], summary["granted_deterministic"], summary["outages"]
     (28, 24, 38)
     """
-    from reconfig.bulk.composite.request import require_rules
     from reconfig.bulk.criterion.decisions import Thresholds
     from reconfig.bulk.criterion.request import Request
     from reconfig.bulk.criterion.study import assess_outages
-    from reconfig.bulk.state import Rules
+    from reconfig.bulk.state import Rules, require_rules
 
     factors: Any = (
         load_factor if pd.api.types.is_list_like(load_factor) else [load_factor] * (load_factor is not None)

@@ -53,10 +53,9 @@ def schedule(
     >>> result.status, result.tables["schedule"]["start_week"].tolist()
     ('optimal', [38])
     """
-    from reconfig.bulk.composite.request import require_rules
     from reconfig.bulk.scheduling.options import Options
     from reconfig.bulk.scheduling.study import schedule_case
-    from reconfig.bulk.state import Rules
+    from reconfig.bulk.state import Rules, require_rules
 
     options = Options(
         period=period,

@@ -63,8 +63,7 @@ def substation(
     >>> round(summary["lole_h"], 4), round(summary["eens_mwh"], 2)
     (0.4115, 23.09)
     """
-    from reconfig.bulk.composite.request import require_rules
-    from reconfig.bulk.state import Rules
+    from reconfig.bulk.state import Rules, require_rules
     from reconfig.bulk.station.request import Request
     from reconfig.bulk.station.study import assess
 

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from reconfig.bulk.state import State
 from reconfig.core.arrays import Bools, Floats, Ints
@@ -63,6 +64,10 @@ class States(NamedTuple):
 
     def total(self, by_event: Floats) -> Floats:
         return np.bincount(self.owner, by_event[self.event], len(self.level)).astype(float)
+
+    def matrix(self, events: int) -> csr_array:
+        """[state, event]: 1 where the state has it."""
+        return csr_array((np.ones(len(self.event)), self.event, self.start), (len(self.level), events))
 
     def take(self, rows: Ints) -> States:
         start, entries = spans(self.start, rows)

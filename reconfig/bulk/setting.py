@@ -10,6 +10,7 @@ import numpy as np
 from reconfig.bulk.components import Catalog, Component
 from reconfig.bulk.conditions import Condition, list_scenarios, picker, require_areas
 from reconfig.bulk.interchange import with_interchanges
+from reconfig.bulk.load import Load
 from reconfig.bulk.state import Rules
 from reconfig.bulk.units import unit_models
 from reconfig.core.arrays import Bools, Floats
@@ -33,8 +34,17 @@ class Setting:
         )
         if not self.peaks_mw.any():
             raise InputError("The case has no load. Enter the p_mw of its buses, and check its load_curve.")
+        monitored = case._tables["buses"]["area"].isin(rules.monitor).to_numpy() | (not rules.monitor)
+        self.monitored_peak_mw = float((self.peaks_mw * monitored).sum(axis=1).max())
         self.scenarios = [with_interchanges(one, self._base_mva, flow) for one in scenarios]
         self.warnings += _cautions(case, rules)
+
+    def load(self, kind: str | None, factor: float, levels: int | None) -> Load:
+        if kind == "peak":
+            return Load.flat(factor * self.top)
+        if not len(self.curve):
+            raise InputError("The hourly load is asked for, but the case has no table load_curve. Add it.")
+        return Load.of(factor * self.curve, levels)
 
     def conditions(
         self, may_fail: Callable[[Component], bool], exclude_radial: bool = False, pooled: bool = True

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.core.errors import InputError, require_choice, require_flags
 from reconfig.grid.circuit import Circuit, filled
 
 # The problems that a state can have before it is corrected, as bits.
@@ -40,6 +41,15 @@ class Rules:
     switching: bool = False
     monitor: tuple[str, ...] = ()
     control: tuple[str, ...] = ()
+
+
+def require_rules(rules: Rules, flow: str) -> None:
+    require_choice("limits", rules.limits, ("normal", "emergency"))
+    require_flags(
+        redispatch=rules.redispatch, taps=rules.taps, shunts=rules.shunts, switching=rules.switching
+    )
+    for name in (name for name in ("taps", "switching") if getattr(rules, name) and flow == "dc"):
+        raise InputError(f'{name} corrects voltages, which the DC flow lacks. Give flow="ac" too.')
 
 
 @dataclass(frozen=True)

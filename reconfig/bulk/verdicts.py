@@ -56,7 +56,6 @@ class Judge:
         self.condition = condition
         self.most_bytes = 100e6
         self.splits = True  # if not, any split of the least total will do, which is quicker
-        self.solved = 0  # states that went to the solver
         self._known: dict[tuple[bytes, float, bool], list[np.ndarray]] = {}
         self._bytes = 0
 
@@ -75,7 +74,6 @@ class Judge:
                     array[row] = values
                 continue
             self._solve(states, row, found)
-            self.solved += 1
             if self._bytes > self.most_bytes:
                 self._known, self._bytes = {}, 0
             self._known[key] = [array[row].copy() for array in arrays]

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import reconfig
-from reconfig.cli.options import Data, Json, NoScheduler, Out, Scenario, TypicalRates, option
+from reconfig.cli.options import Data, Json, NoScheduler, NoSeed, Out, Scenario, TypicalRates, option
 from reconfig.cli.output import run_study
 
 
@@ -41,7 +41,7 @@ def adequacy(
     step_mw: Annotated[float | None, option("Of the outage table. Default: exact, if quick.", "MW")] = None,
     samples: Annotated[int | None, option("Has no effect: the answer is exact.", "N")] = None,
     flow: Annotated[str | None, option("Has no effect: the network is left out.", "dc|ac")] = None,
-    seed: Annotated[int, option("Has no effect: nothing here is random.", "N")] = 1,
+    seed: NoSeed = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
     scheduler: NoScheduler = None,
     as_json: Json = False,

@@ -17,7 +17,6 @@ _RhoBelow = Annotated[
 _RiskLimit = Annotated[
     float | None, option("Recommend thresholds that admit at most this in all.", "MINUTES")
 ]
-_NoSeed = Annotated[int, option("Has no effect: nothing here is random.", "N")]
 
 
 def n11(
@@ -53,7 +52,7 @@ def n11(
         bool, typer.Option("--radial", help="Count radial branches as second contingencies.")
     ] = False,
     exclude: Annotated[list[str] | None, option("Not a second contingency. Repeatable.", "ID")] = None,
-    seed: _NoSeed = 1,
+    seed: o.NoSeed = 1,
     jobs: o.Jobs = None,
     scheduler: Annotated[str | None, option("Assess the outages on this Dask cluster.", "ADDRESS")] = None,
     as_json: o.Json = False,
@@ -74,7 +73,7 @@ def criterion(
     deny_above_min: _DenyAbove = None,
     rho_below_pct: _RhoBelow = None,
     risk_limit_min: _RiskLimit = None,
-    seed: _NoSeed = 1,
+    seed: o.NoSeed = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
     scheduler: o.NoScheduler = None,
     as_json: o.Json = False,

@@ -21,6 +21,7 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a case tha
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[Path | None, option("Write the report and the tables to this folder.", "DIR")]
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
+NoSeed = Annotated[int, option("Has no effect: nothing here is random.", "N")]
 Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
 Scheduler = Annotated[str | None, option("Draw the samples on this Dask cluster.", "ADDRESS")]
 NoScheduler = Annotated[str | None, option("Has no effect: nothing here is sampled.", "ADDRESS")]

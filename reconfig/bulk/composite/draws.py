@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.special import logsumexp
 
 from reconfig.bulk.conditions import Condition
@@ -52,7 +51,7 @@ def draw(
 def log_lifts(odds: Odds, usual: Floats, laws: Mixture, states: States, band: Ints) -> Floats:
     """[state, law]: the chance that the law is picked and draws the state, over the state's true chance."""
     ups = np.log([(1 - np.bincount(odds.owner, one, len(odds.up))) / odds.up for one in laws.event])
-    out = csr_array((np.ones(len(states.event)), states.event, states.start), (len(band), len(odds.names)))
+    out = states.matrix(len(odds.names))
     by_event = np.log(laws.event / odds.probability) - ups[:, odds.owner]
     return out @ by_event.T + np.log(laws.band / usual).T[band] + ups.sum(axis=1) + np.log(laws.share)
 

@@ -117,7 +117,7 @@ def _fitted(odds: Odds, usual: Floats, failures: _Failures) -> Mixture:
     """By expectation and maximization, from a law at each of the heaviest failures that differ."""
     states, band, aims = failures
     weight = (aims / np.maximum(aims.sum(axis=0), 1e-300)).sum(axis=1)
-    out = csr_array((np.ones(len(states.event)), states.event, states.start), (len(band), len(odds.names)))
+    out = states.matrix(len(odds.names))
     left, seeds = odds.chance(states), list[Floats]()
     while left.any() and len(seeds) < _LAWS:
         seeds.append(out[[int(np.argmax(left))]].toarray()[0])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from reconfig.bulk.judges import FLOWS
-from reconfig.bulk.state import Rules
 from reconfig.core.errors import InputError, require_choice, require_count, require_flags, require_number
 
 
@@ -72,12 +71,3 @@ class Request:
     @property
     def method(self) -> str:
         return "enumeration" if self.order is not None else "importance" if self.importance else "sampling"
-
-
-def require_rules(rules: Rules, flow: str) -> None:
-    require_choice("limits", rules.limits, ("normal", "emergency"))
-    require_flags(
-        redispatch=rules.redispatch, taps=rules.taps, shunts=rules.shunts, switching=rules.switching
-    )
-    for name in (name for name in ("taps", "switching") if getattr(rules, name) and flow == "dc"):
-        raise InputError(f'{name} corrects voltages, which the DC flow lacks. Give flow="ac" too.')

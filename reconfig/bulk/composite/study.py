@@ -22,14 +22,12 @@ from reconfig.bulk.composite.singles import judge_singles, named_tables, single_
 from reconfig.bulk.composite.tally import Counter
 from reconfig.bulk.composite.watch import Watch
 from reconfig.bulk.conditions import Condition, picker, transitions
-from reconfig.bulk.load import Load
 from reconfig.bulk.setting import Setting
 from reconfig.bulk.state import Rules
 from reconfig.core.arrays import Floats
 from reconfig.core.case import TableCase
 from reconfig.core.cells import keyword
 from reconfig.core.compiled import study_clock_s
-from reconfig.core.errors import InputError
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record
 from reconfig.grid.circuit import filled
@@ -40,7 +38,8 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     setting = Setting(case, request.scenario, rules, request.flow)
     setting.require_known(request.fail)
     request = replace(request, load=request.load or _usual_load(case, request))
-    load, moves = _load(setting, request), transitions(case, setting.scenarios)
+    load = setting.load(request.load, request.load_factor, request.load_levels)
+    moves = transitions(case, setting.scenarios)
 
     def counter_of(may_fail: Callable[[Component], bool], watch: tuple[str, ...] = ()) -> Counter:
         conditions = setting.conditions(may_fail, request.exclude_radial, pooled=not (moves and any(moves)))
@@ -116,14 +115,6 @@ def _usual_load(case: TableCase, request: Request) -> str:
     """Scenarios of the class `load` already spread the load over the year."""
     has_levels = "load" in set(map(keyword, case._tables["scenarios"]["class"]))
     return "hourly" if request.load_levels or (len(case._tables["load_curve"]) and not has_levels) else "peak"
-
-
-def _load(setting: Setting, request: Request) -> Load:
-    if request.load == "peak":
-        return Load.flat(request.load_factor * setting.top)
-    if not len(setting.curve):
-        raise InputError("The hourly load is asked for, but the case has no table load_curve. Add it.")
-    return Load.of(request.load_factor * setting.curve, request.load_levels)
 
 
 def _prices(condition: Condition, request: Request) -> Floats:

@@ -58,8 +58,7 @@ def assess_outages(
         )
     )
     scenarios = [asked.without(one, gone) for one in setting.scenarios]
-    monitored = case._tables["buses"]["area"].isin(rules.monitor).to_numpy() | (not rules.monitor)
-    if not (peak_mw := (setting.peaks_mw * monitored).sum(axis=1).max()):
+    if not (peak_mw := setting.monitored_peak_mw):
         raise InputError("The monitored areas have no load. Name another.")
     variants = criterion_rules(rules)
     assessor = Assessor(

@@ -73,8 +73,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
         run = record(stopped_by, 0, ["milp"])
         return Outcome("schedule", "infeasible", empty, {}, run, {}, settings, (*causes, *notes))
 
-    areas = case._tables["buses"]["area"]
-    peak_mw = float(setting.peaks_mw[:, areas.isin(rules.monitor) | (not rules.monitor)].sum(axis=1).max())
+    peak_mw = setting.monitored_peak_mw
     if not peak_mw:
         raise InputError("monitor: these areas have no load. Name one that has.")
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.bulk.load import Load
 from reconfig.bulk.setting import Setting
 from reconfig.bulk.state import Rules
 from reconfig.bulk.station.arrangements import ARRANGEMENTS, arranged
@@ -100,18 +99,13 @@ def _with_load(case: TableCase, request: Request) -> Request:
 def _yardstick(
     case: TableCase, request: Request, setting: Setting, bus: str, terminals: Sequence[Part]
 ) -> Yardstick:
-    if request.load == "peak":
-        load = Load.flat(request.load_factor * setting.top)
-    elif len(setting.curve):
-        load = Load.of(request.load_factor * setting.curve, request.load_levels)
-    else:
-        raise InputError("The hourly load is asked for, but the case has no table load_curve. Add it.")
+    load = setting.load(request.load, request.load_factor, request.load_levels)
     impacts = (
         Cuts(case, bus, terminals, request.cost_per_mwh)
         if request.cuts
         else Shedding(setting, case.settings["base_mva"], load, bus, terminals, request.cost_per_mwh)
     )
-    peak_mw = float(setting.peaks_mw.sum(axis=1).max())
+    peak_mw = setting.monitored_peak_mw
     mean_mw = peak_mw / setting.top * float(load.level @ load.probability)
     published = request.scope == "published"
     return Yardstick(impacts, Library(case), request.order, published, load.period_h, peak_mw, mean_mw)
