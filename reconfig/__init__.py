@@ -12,11 +12,12 @@ from reconfig.core.version import __version__
 
 if TYPE_CHECKING:
     from reconfig.api.adequacy import adequacy
-    from reconfig.api.cases import cases, check, convert, load, synthetic, template
+    from reconfig.api.cases import cases, check, convert, template
     from reconfig.api.chains import common_mode, markov
     from reconfig.api.composite import composite
     from reconfig.api.evaluate import evaluate
     from reconfig.api.expand import expand
+    from reconfig.api.loading import load
     from reconfig.api.modes import modes
     from reconfig.api.n11 import criterion, n11
     from reconfig.api.optimize import optimize
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from reconfig.api.simulate import simulate
     from reconfig.api.substation import substation
     from reconfig.api.sweep import sweep
+    from reconfig.api.synthetic import synthetic
     from reconfig.api.tune import tune
     from reconfig.core.errors import InputError, Issue
     from reconfig.core.progress import show_progress
@@ -83,6 +85,7 @@ _HOMES = {
     "criterion": "api.n11",
     "evaluate": "api.evaluate",
     "expand": "api.expand",
+    "load": "api.loading",
     "markov": "api.chains",
     "modes": "api.modes",
     "n11": "api.n11",
@@ -95,6 +98,7 @@ _HOMES = {
     "show_progress": "core.progress",
     "substation": "api.substation",
     "sweep": "api.sweep",
+    "synthetic": "api.synthetic",
     "tune": "api.tune",
 }
 

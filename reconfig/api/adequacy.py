@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.api.cases import Case, Data, Names, data_sources, load_grid, names, with_data
+from reconfig.api.given import Case, Data, Names, data_sources, names, with_data
+from reconfig.api.loading import load_grid
 from reconfig.formats.unit_list import grid_of_units, read_loads
 from reconfig.result import Result
 

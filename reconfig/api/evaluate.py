@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from reconfig.api.cases import Case, Names, load_feeders, names
+from reconfig.api.given import Case, Data, Names, names, with_data
+from reconfig.api.loading import load_feeders
 from reconfig.core.errors import require_flags
 from reconfig.result import Result
 
@@ -19,6 +20,9 @@ def evaluate(
     min_vm_pu: float | None = None,
     max_vm_pu: float | None = None,
     max_loading_pct: float | None = None,
+    data: Data = None,
+    feeder: Names = None,
+    rates_per: str | None = None,
 ) -> Result:
     """Work out the reliability indices by load point, feeder and system, and each branch's share of them.
 
@@ -34,6 +38,7 @@ def evaluate(
         explain: the id of a load, or several. It adds their minimal `paths` and `cuts` as tables.
         restoration: what limits a transfer through a tie: its "capacity" alone, or the power "flow" too.
         min_vm_pu, max_vm_pu, max_loading_pct: the limits of that flow; by default 0.9, 1.1 and 100.
+        data, feeder, rates_per: as for `load`.
 
     >>> round(evaluate("rbts-bus2").summary["saidi_h"], 4)
     3.6126
@@ -45,4 +50,6 @@ def evaluate(
     limits = transfer_limits(restoration, min_vm_pu, max_vm_pu, max_loading_pct)
     require_flags(second_order=second_order)
     loads = names("explain", explain)
-    return Result._of(evaluate_case(load_feeders(case), conventions, limits, second_order, loads))
+    network = load_feeders(case, data=data, feeder=feeder, rates_per=rates_per)
+    outcome = evaluate_case(network, conventions, limits, second_order, loads)
+    return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.api.cases import Case, Data, Names, data_sources, load_grid, names, with_data
+from reconfig.api.given import Case, Data, Names, data_sources, names, with_data
+from reconfig.api.loading import load_grid
 from reconfig.core.errors import require_flags, require_number
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record

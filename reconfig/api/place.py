@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from reconfig.api.cases import Case, load_feeders
+from reconfig.api.given import Case, Data, Names, with_data
+from reconfig.api.loading import load_feeders
 from reconfig.api.start import load_start
 from reconfig.core.errors import InputError
 from reconfig.core.execution import Workers
@@ -55,6 +56,9 @@ def place(
     durations: str = "fixed",
     cost_form: str = "per-fault",
     momentary_min: float = 5.0,
+    data: Data = None,
+    feeder: Names = None,
+    rates_per: str | None = None,
 ) -> Result:
     """Choose where to put which device, and prove how far from optimal the plan can be.
 
@@ -90,6 +94,7 @@ def place(
         seed: of the random choices.
         jobs: cores to use; by default all. The answer does not depend on it.
         durations, cost_form, momentary_min: as for `evaluate`.
+        data, feeder, rates_per: as for `load`.
 
     >>> result = place("rbts-bus6", minimize="saidi", max_devices=2)
     >>> result.status, len(result.tables["changes"])
@@ -141,7 +146,7 @@ def place(
         raise InputError(f"amend changes the MILP, which {other}. Leave one of them out.")
     if not reconfigure and (max_operations is not None or limits != Limits(max_loading_pct=100.0)):
         raise InputError("Limits on operations, voltage and loading apply to open points. Add --reconfigure.")
-    network, own = load_feeders(case), load_start(start)
+    network, own = load_feeders(case, data=data, feeder=feeder, rates_per=rates_per), load_start(start)
 
     def search(request: Request, conventions: Conventions, choose: Chooser | None) -> Outcome:
         if reconfigure:
@@ -150,4 +155,5 @@ def place(
             return place_and_reconfigure(network, request, conventions, limits, seed, jobs, own, choose)
         return place_devices(network, request, conventions, seed, jobs, amend, own, choose)
 
-    return Result._of(appraised(network, request, conventions, appraisal, search))
+    outcome = appraised(network, request, conventions, appraisal, search)
+    return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reconfig.api.cases import Case, load_feeders
+from reconfig.api.given import Case, Data, Names, with_data
+from reconfig.api.loading import load_feeders
 from reconfig.api.start import open_ids
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome
@@ -43,6 +44,9 @@ def reconfigure(
     durations: str = "fixed",
     cost_form: str = "per-fault",
     momentary_min: float = 5.0,
+    data: Data = None,
+    feeder: Names = None,
+    rates_per: str | None = None,
 ) -> Result:
     """Choose which devices stand open, so that the network is radial and feeds every load.
 
@@ -70,6 +74,7 @@ def reconfigure(
         seed: of the random choices.
         jobs: cores to use; by default all. The answer does not depend on it.
         durations, cost_form, momentary_min: as for `evaluate`.
+        data, feeder, rates_per: as for `load`.
 
     >>> result = reconfigure("loss-33")
     >>> result.status, round(result.before["loss_kw"], 2), round(result.summary["loss_kw"], 2)
@@ -83,7 +88,7 @@ def reconfigure(
     from reconfig.distribution.switching.study import reconfigure_network
     from reconfig.search.tuning import Tuning
 
-    network = load_feeders(case)
+    network = load_feeders(case, data=data, feeder=feeder, rates_per=rates_per)
     request = Request(
         minimize=usual_goal(network) if minimize is None else goal_text(minimize),
         against=None if against is None else goal_text(against),
@@ -106,4 +111,5 @@ def reconfigure(
     def search(request: Request, conventions: Conventions, choose: Chooser | None) -> Outcome:
         return reconfigure_network(network, request, conventions, limits, settings, own, seed, jobs, choose)
 
-    return Result._of(appraised(network, request, conventions, appraisal, search))
+    outcome = appraised(network, request, conventions, appraisal, search)
+    return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

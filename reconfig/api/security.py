@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.api.cases import Case, Data, Files, Names, data_sources, load_grid, names, with_data, with_files
+from reconfig.api.given import Case, Data, Files, Names, data_sources, names, with_data, with_files
+from reconfig.api.loading import load_grid
 from reconfig.core.errors import InputError
 from reconfig.core.execution import Workers
 from reconfig.result import Result

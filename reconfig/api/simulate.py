@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from reconfig.api.cases import Case, Names, load_feeders, names
+from reconfig.api.given import Case, Data, Names, names, with_data
+from reconfig.api.loading import load_feeders
 from reconfig.core.errors import require_count
 from reconfig.core.execution import Workers
 from reconfig.distribution.risk_schema import RISK_SETTINGS, Regulation
@@ -47,6 +48,9 @@ def simulate(
     seed: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
+    data: Data = None,
+    feeder: Names = None,
+    rates_per: str | None = None,
 ) -> Result:
     """Simulate a feeder fault by fault, for the spread of its years and what a regulator would charge.
 
@@ -76,6 +80,7 @@ def simulate(
         seed: of the faults. Variants of a network that are given one seed meet the same faults.
         jobs: cores to use; by default all. The answer does not depend on it.
         scheduler: the address of a Dask cluster, which then does the simulating.
+        data, feeder, rates_per: as for `load`.
 
     >>> summary = simulate("rbts-bus2", years=100_000).summary
     >>> abs(summary["saidi_h"] - 3.6126) < 3 * summary["saidi_h_se"]
@@ -105,6 +110,7 @@ def simulate(
     conventions, workers = Conventions(durations, momentary_min=momentary_min), Workers(jobs, scheduler)
     transfers = transfer_limits(restoration, min_vm_pu, max_vm_pu, max_loading_pct)
     require_count("seed", seed)
-    network = load_feeders(case)
+    network = load_feeders(case, data=data, feeder=feeder, rates_per=rates_per)
     rows = regulation_rows(network, regulation)
-    return Result._of(simulate_network(network, request, conventions, rows, transfers, seed, workers))
+    outcome = simulate_network(network, request, conventions, rows, transfers, seed, workers)
+    return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

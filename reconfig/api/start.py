@@ -6,7 +6,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from reconfig.api.cases import Case, load_feeders
+from reconfig.api.given import Case
+from reconfig.api.loading import load_feeders
 from reconfig.core.cells import as_text
 from reconfig.core.errors import InputError
 from reconfig.distribution.network import Network

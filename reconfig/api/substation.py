@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from reconfig.api.cases import Case, Data, Names, data_sources, load_grid, names, with_data
+from reconfig.api.given import Case, Data, Names, data_sources, names, with_data
+from reconfig.api.loading import load_grid
 from reconfig.core.cells import as_text
 from reconfig.core.execution import Workers
 from reconfig.result import Result

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import reconfig
-from reconfig.api.cases import Case, load
+from reconfig.api.given import Case
+from reconfig.api.loading import load
 from reconfig.core.errors import InputError, suggest
 from reconfig.core.execution import Workers
 from reconfig.core.threads import core_count

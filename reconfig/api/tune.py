@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from reconfig.api.cases import Case, Data, Files, Names, data_sources, load_grid, names, with_data, with_files
+from reconfig.api.given import Case, Data, Files, Names, data_sources, names, with_data, with_files
+from reconfig.api.loading import load_grid
 from reconfig.core.errors import require_count, require_number
 from reconfig.result import Result
 

@@ -13,9 +13,12 @@ from reconfig.cli.options import (
     Data,
     Dest,
     Dynamics,
+    Feeder,
     IgnoreModel,
     Json,
+    Kind,
     Overwrite,
+    RatesPer,
     TypicalRates,
 )
 from reconfig.cli.output import clear_errors, run_study
@@ -50,6 +53,9 @@ def template(
 
 def check(
     case: Case,
+    kind: Kind = None,
+    feeder: Feeder = None,
+    rates_per: RatesPer = None,
     dynamics: Dynamics = None,
     ignore_model: IgnoreModel = None,
     data: Data = None,
@@ -59,7 +65,14 @@ def check(
     """Check a case, and list every fault in it."""
     run_study(
         lambda: reconfig.check(
-            case, dynamics=dynamics, ignore_model=ignore_model, data=data, typical_rates=typical_rates
+            case,
+            kind=kind,
+            feeder=feeder,
+            rates_per=rates_per,
+            dynamics=dynamics,
+            ignore_model=ignore_model,
+            data=data,
+            typical_rates=typical_rates,
         ),
         case,
         as_json,
@@ -71,6 +84,9 @@ def convert(
     case: Case,
     dest: Dest,
     overwrite: Overwrite = False,
+    kind: Kind = None,
+    feeder: Feeder = None,
+    rates_per: RatesPer = None,
     dynamics: Dynamics = None,
     ignore_model: IgnoreModel = None,
     data: Data = None,
@@ -83,6 +99,9 @@ def convert(
             case,
             dest,
             overwrite=overwrite,
+            kind=kind,
+            feeder=feeder,
+            rates_per=rates_per,
             dynamics=dynamics,
             ignore_model=ignore_model,
             data=data,

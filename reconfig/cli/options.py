@@ -13,7 +13,8 @@ def option(help: str, metavar: str | None = None) -> Any:
 Case = Annotated[
     str,
     typer.Argument(
-        metavar="CASE", help="A folder of CSV files, a workbook, a raw or .m file, or a bundled name."
+        metavar="CASE",
+        help="A CSV folder, a workbook, a bundled name, or a .dss, .gdb, .zip, .json, .m, .raw or .pwf file.",
     ),
 ]
 Dest = Annotated[Path, typer.Argument(metavar="DEST", help="A workbook if it ends in .xlsx, else a folder.")]
@@ -61,6 +62,14 @@ IgnoreModel = Annotated[
 Data = Annotated[
     list[str] | None,
     option("Add outage rates, other columns or tables. Repeatable: later files win.", "FILE"),
+]
+Kind = Annotated[
+    str | None,
+    option("What a MATPOWER or pandapower case becomes. Default: by its shape.", "distribution|transmission"),
+]
+Feeder = Annotated[list[str] | None, option("Read only this feeder of a BDGD file. Repeatable.", "ID")]
+RatesPer = Annotated[
+    str | None, option("The length to which an OpenDSS script's fault rates apply.", "km|mi|kft|m|ft|own")
 ]
 TypicalRates = Annotated[
     bool, typer.Option("--typical-rates", help="Fill blank outage data with typical figures.")

@@ -8,8 +8,10 @@ import reconfig
 from reconfig.cli.options import (
     Case,
     CostForm,
+    Data,
     Durations,
     Evaluations,
+    Feeder,
     Flow,
     Iterations,
     Jobs,
@@ -21,6 +23,7 @@ from reconfig.cli.options import (
     Momentary,
     PlanYears,
     RankBy,
+    RatesPer,
     Regulation,
     Scheduler,
     SearchOut,
@@ -81,6 +84,9 @@ def place(
     seed: Seed = 1,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    data: Data = None,
+    feeder: Feeder = None,
+    rates_per: RatesPer = None,
     as_json: Json = False,
     out: SearchOut = None,
 ) -> None:

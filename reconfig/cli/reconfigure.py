@@ -8,8 +8,10 @@ import reconfig
 from reconfig.cli.options import (
     Case,
     CostForm,
+    Data,
     Durations,
     Evaluations,
+    Feeder,
     Flow,
     Iterations,
     Jobs,
@@ -22,6 +24,7 @@ from reconfig.cli.options import (
     Momentary,
     PlanYears,
     RankBy,
+    RatesPer,
     Regulation,
     Scheduler,
     SearchOut,
@@ -73,6 +76,9 @@ def reconfigure(
     seed: Seed = 1,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    data: Data = None,
+    feeder: Feeder = None,
+    rates_per: RatesPer = None,
     as_json: Json = False,
     out: SearchOut = None,
 ) -> None:

@@ -7,11 +7,14 @@ import typer
 import reconfig
 from reconfig.cli.options import (
     Case,
+    Data,
     Durations,
+    Feeder,
     Jobs,
     Json,
     Momentary,
     Out,
+    RatesPer,
     Regulation,
     Restoration,
     Scheduler,
@@ -84,6 +87,9 @@ def simulate(
     seed: Seed = 1,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    data: Data = None,
+    feeder: Feeder = None,
+    rates_per: RatesPer = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:

@@ -15,7 +15,8 @@ from reconfig.core.version import CASE_FORMAT
 from reconfig.distribution.network import Network
 from reconfig.formats.atomic import staged
 from reconfig.formats.csv_file import read_csv, write_csv
-from reconfig.formats.unit_list import read_units
+from reconfig.formats.foreign import read_foreign, unknown_format
+from reconfig.formats.reading import Reading
 from reconfig.transmission import Grid
 
 _TABLE_NAMES = {*Network._SCHEMA, *Grid._SCHEMA}
@@ -32,13 +33,17 @@ _OTHER_FILE_SUFFIXES = (
     ".raw",
     ".dyr",
     ".m",
+    ".pwf",
+    ".gdb",
 )
 
 
-def read_case(path: Path) -> Network | Grid:
+def read_case(path: Path, reading: Reading | None = None) -> Network | Grid:
     if (path / "result.json").is_file():
         cure = f"Give {path / 'case'}" if (path / "case").is_dir() else "Give the case that was studied"
         raise InputError(Issue(f"This folder holds a result, not a case. {cure}.", str(path)))
+    if foreign := read_foreign(path, reading or Reading()):
+        return foreign
     if path.is_dir():
         files = {file.name: file for file in csv_files(path)}
         names = {label: file.stem for label, file in files.items()}
@@ -49,24 +54,7 @@ def read_case(path: Path) -> Network | Grid:
         sheets = read_workbook(path, _is_table)
         names = {f'sheet "{title}"': title for title in sheets}
         return _assemble(path, path.stem, names, lambda label: sheets[names[label]], 'sheet "{}"')
-    if path.suffix.lower() == ".raw":
-        from reconfig.formats.psse_raw import read_raw
-
-        return read_raw(path)
-    if path.suffix.lower() == ".csv" and (units := read_units(path)):
-        return units
-    if path.suffix.lower() == ".m":
-        from reconfig.formats.matpower.reader import read_matpower
-
-        return read_matpower(path)
-    cures = {
-        ".csv": "Give the folder that holds it. A list of units on its own needs a column pmax_mw",
-        ".dyr": "Give the raw file, and this one with --dynamics",
-        ".mat": "Write it as an .m file with MATPOWER's savecase",
-    }
-    cure = cures.get(path.suffix.lower(), "Convert it to one of these")
-    kinds = "a folder of CSV files, an .xlsx workbook, a PSS/E .raw file or a MATPOWER .m file"
-    raise InputError(Issue(f"A case is {kinds}. {cure}.", str(path)))
+    raise unknown_format(path)
 
 
 def _is_table(name: str) -> bool:

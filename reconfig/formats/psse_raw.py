@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from reconfig.core.errors import InputError, Issue
-from reconfig.core.tables import Findings, RawTable
+from reconfig.core.extras import require_extra
+from reconfig.formats.imported import imported_case
 from reconfig.formats.psse_records import Records
 from reconfig.formats.psse_tables import Tables
 from reconfig.formats.text_file import read_lines
@@ -51,21 +52,11 @@ def read_raw(path: Path) -> Grid:
     if records.rows["IMPEDANCE CORRECTION"]:
         notes.append("impedance correction tables are left out: each transformer has its nominal impedance.")
     notes += [*remarks, *tables.notes]
-    raw = {name: _raw_table(path, name, rows) for name, rows in tables.rows.items()}
-    findings = Findings(warnings=[f"{path.name}: {note}" for note in notes])
-    try:
-        return Grid._from_raw(raw, findings, set(), path.stem)
-    except InputError as error:
-        raise InputError(_by_name(issue, path, raw) for issue in error.issues) from None
+    return imported_case(Grid, tables.rows, notes, file=str(path), name=path.stem)
 
 
 def _parse(path: Path, lines: list[str]) -> tuple[dict[str, Any], list[str]]:
-    try:
-        import powerio
-    except ImportError:
-        raise InputError(
-            'Reading raw files needs an extra. In the clone, run: pip install ".[psse]"'
-        ) from None
+    powerio = require_extra("powerio", "psse", "Reading raw files")
     try:
         module = powerio.parse(io.BytesIO("\n".join(lines).encode()), format="psse", name="case.raw")
         data = json.loads(powerio.serialize(module).text or "")["value"]["data"]
@@ -85,19 +76,3 @@ def _parse(path: Path, lines: list[str]) -> tuple[dict[str, Any], list[str]]:
             if kinds[found.code] <= 5:
                 remarks.append(f"{found.message.split(': retained')[0].split('; retained')[0]}.")
     return data, remarks
-
-
-def _raw_table(path: Path, name: str, rows: list[dict[str, Any]]) -> RawTable:
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    return RawTable(
-        f"{path.name}, {name}", header, [[row.get(key) for row in rows] for key in header], range(len(rows))
-    )
-
-
-def _by_name(issue: Issue, path: Path, raw: dict[str, RawTable]) -> Issue:
-    """The rows of our tables are not the file's lines, so a fault names its element."""
-    for name, table in raw.items():
-        if issue.file == table.file:
-            which = "" if issue.row is None else f' "{table.columns[0][issue.row]}"'
-            return Issue(issue.message, f"{path}, {name}{which}", column=issue.column)
-    return issue
