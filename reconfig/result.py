@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from reconfig.core.outcome import Outcome
 from reconfig.formats.results import read_result, write_result
@@ -57,6 +57,18 @@ class Result(Outcome):
         from reconfig.report.page import plot
 
         return plot(self, name)
+
+    def to_opendss(self) -> str:
+        """A search's changes, as commands to run after the OpenDSS script that the case came from."""
+        from reconfig.formats.opendss.writer import commands
+
+        return commands(self)
+
+    def to_pandapower(self, net: Any) -> Any:
+        """A copy of the pandapower net that the case came from, with the open points of this result."""
+        from reconfig.formats.pandapower.writer import with_open_points
+
+        return with_open_points(net, self)
 
     def _repr_html_(self) -> str:
         from reconfig.report.page import notebook

@@ -24,12 +24,16 @@ _CURES = {
 def read_foreign(path: Path, reading: Reading) -> Network | Grid | None:
     """None if the path is of no foreign format."""
     suffix = path.suffix.lower()
+    if suffix == ".dss" and not path.is_dir():
+        from reconfig.formats.opendss.reader import read_opendss
 
-    # OpenDSS
+        reading.refuse_unused(str(path), "rates_per")
+        return read_opendss(path, reading.rates_per)
+    if _is_geodatabase(path):
+        from reconfig.formats.bdgd.reader import read_bdgd
 
-    # BDGD
-
-    # The formats below take neither a choice of feeders nor a unit of rates.
+        reading.refuse_unused(str(path), "feeder")
+        return read_bdgd(path, reading.feeder)
     reading.refuse_unused(str(path))
     if path.is_dir():
         return None
@@ -40,8 +44,24 @@ def read_foreign(path: Path, reading: Reading) -> Network | Grid | None:
     if suffix == ".m":
         from reconfig.formats.matpower.reader import read_matpower
 
-        return read_matpower(path)
+        return read_matpower(path, reading.kind)
+    if suffix == ".json":
+        from reconfig.formats.pandapower.reader import read_pandapower
+
+        return read_pandapower(path, reading.kind)
+    if suffix == ".pwf":
+        from reconfig.formats.anarede.reader import read_anarede
+
+        return read_anarede(path)
     return read_units(path) if suffix == ".csv" else None
+
+
+def _is_geodatabase(path: Path) -> bool:
+    """Its folder, a zip of it, or a folder that holds it and no case."""
+    if not path.is_dir():
+        return path.suffix.lower() == ".zip"
+    suffixes = {entry.suffix.lower() for entry in path.glob("*")}
+    return ".csv" not in suffixes and not suffixes.isdisjoint({".gdbtable", ".gdb"})
 
 
 def unknown_format(path: Path) -> InputError:

@@ -31,7 +31,7 @@ _BUS_NUMBERS = {"BUS_I", "GEN_BUS", "F_BUS", "T_BUS"}
 _DC_GRIDS = {"busdc", "convdc", "branchdc", "dcbus", "dcconv", "dcbranch"}
 
 
-def read_matpower(path: Path) -> Grid:
+def read_matpower(path: Path, kind: str | None = None) -> Grid:
     source = Source(path)
     fields = _Fields(source, Script(source))
     base_mva, matrices = fields.base_mva(), {name: fields.matrix(name) for name in _MATRICES}
