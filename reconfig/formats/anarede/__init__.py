@@ -1,0 +1,1 @@
+"""ANAREDE's power flow files."""
