@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, suggest
 from reconfig.formats import bundled
+from reconfig.formats.reading import Reading
 from reconfig.formats.text_file import read_bytes
 from reconfig.result import Result
 from reconfig.search.tuning import Tuning
@@ -18,6 +20,7 @@ from reconfig.sweeps.paths import NamedPaths
 from reconfig.sweeps.study import Study
 
 _PATH_TYPES = ("Data", "Files", "Path", "PathLike")
+_FILE_CHOICES = {field.name for field in fields(Reading)}
 
 
 class Given(NamedTuple):
@@ -49,13 +52,17 @@ class Inputs:
     def case(self, label: str, case: Any, reading: Mapping[str, Any]) -> Given:
         if case is None:
             return Given(None, "")
+        choices = {name: value for name, value in reading.items() if name in _FILE_CHOICES}
+        label += "".join(f", {name}={value}" for name, value in choices.items())
         if label not in self._cases:
-            self._cases[label] = self._load(self._located(case))
+            located = self._located(case)
+            kind = None if isinstance(located, TableCase) else self._study.kind_of_case
+            self._cases[label] = self._load(located, **{"kind": kind} | choices)
             self._check_ids(self._cases[label])
             self.found["case", label] = case_hash(self._cases[label])
-        if not reading:
+        if not (added := {name: value for name, value in reading.items() if name not in choices}):
             return Given(self._cases[label], self.found["case", label])
-        loaded = self._load(self._cases[label], **reading)
+        loaded = self._load(self._cases[label], **added)
         return Given(loaded, case_hash(loaded))
 
     def option(self, name: str, value: Any) -> Given:

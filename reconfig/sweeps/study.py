@@ -61,6 +61,13 @@ class Study:
             one.name: one for one in parameters if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)
         }
 
+    @property
+    def kind_of_case(self) -> str | None:
+        """What a file that can be either is read as. Only the studies of feeders take a choice of them."""
+        if self.own or "kind" in self.parameters:
+            return None
+        return "distribution" if "feeder" in self.parameters else "transmission"
+
     def check(self, options: Collection[str], reading: Collection[str]) -> None:
         """Refuse an option that neither the study nor the reader of its cases takes, or a missing one."""
         known = {*self.parameters, *(reading if self.own else ())}.difference(_SET_BY_THE_SWEEP)
