@@ -5,22 +5,17 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from typing import Any
 
-import numpy as np
-
 from reconfig.core.errors import some
-from reconfig.core.graphs import components
+from reconfig.formats.stand_ins import CONVERTER_MVAR_PER_MW, JUMPER_PU, settle_slacks_of_rows
 
 Row = dict[str, Any]
-_JUMPER_PU = 1e-4  # PSS/E's threshold for a line of no impedance
-_CONVERTER_MVAR_PER_MW = 0.5
 _TYPES = {"REF": "slack", "PV": "pv"}
 _NOTES = {
-    "jumper": f"branch {{}} has no impedance, and is given {_JUMPER_PU:g} pu.",
+    "jumper": f"branch {{}} has no impedance, and is given {JUMPER_PU:g} pu.",
     "remote": "generator {} regulates another bus. It is taken to hold its own at the voltage in the file.",
     "step_up": "the step-up transformer in the record of generator {} is left out.",
     "zip": "the load at bus {} depends on voltage. The power flow takes it as it is at the file's voltage.",
     "hvdc": "DC line {} is taken as a fixed load and infeed. Each converter draws 0.5 Mvar per MW.",
-    "slack": "bus {} is a second slack bus in its island, and is taken as pv.",
     "svc": "the static compensator at bus {} is left out.",
     "base": "generator {} has no MBASE, and is given the system's base.",
     "range": "the limits of generator {} are in the wrong order, and are left out.",
@@ -41,7 +36,9 @@ class Tables:
             self._add_star(transformer.get("value", transformer))
         generators = self._generators(machine_ids)
         self._add_converters()
-        self._keep_one_slack()
+        # PSS/E saves no case without a swing bus, so that is left for the checks to refuse.
+        has_slack = any(bus["type"] == "slack" for bus in self._buses.values())
+        slack_notes = settle_slacks_of_rows(self._buses, self._branches, generators) if has_slack else []
         settings = {
             "base_mva": data["base_mva"],
             "frequency_hz": data["base_frequency"],
@@ -55,7 +52,7 @@ class Tables:
         }
         self.notes = [
             _NOTES[key].format(some(list(dict.fromkeys(names)))) for key, names in self._noted.items()
-        ]
+        ] + slack_notes
 
     def _live(self, rows: str) -> list[Row]:
         return [row for row in self._data.get(rows, []) if row["in_service"] and row["bus"] not in self._dead]
@@ -83,7 +80,7 @@ class Tables:
         name += f"#{self._names[name]}" * (self._names[name] > 1)
         if abs(z_pu) < 1e-9:
             self._noted["jumper"].append(name)
-            z_pu = 1j * _JUMPER_PU
+            z_pu = 1j * JUMPER_PU
         row = {"id": name, "from_bus": ends[0], "to_bus": ends[1], "x_pu": z_pu.imag, "r_pu": z_pu.real}
         state = None if closed and self._dead.isdisjoint(ends) else "no"
         self._branches.append(
@@ -117,7 +114,7 @@ class Tables:
         for switch in self._data.get("switches", []):
             ends, extras = (switch["from"], switch["to"]), switch["extras"]
             name = f"{ends[0]}-{ends[1]}-{extras.get('psse_ckt', '1')}"
-            self._add(name, ends, 1j * extras.get("psse_xpu", _JUMPER_PU), switch["closed"])
+            self._add(name, ends, 1j * extras.get("psse_xpu", JUMPER_PU), switch["closed"])
 
     def _add_star(self, transformer: Row) -> None:
         """Three windings are three branches to a bus of their own."""
@@ -183,19 +180,7 @@ class Tables:
                 self._noted["hvdc"].append(f"{line['from']}-{line['to']}")
                 for end, p_mw in ((line["from"], line["pf"]), (line["to"], -line["pt"])):
                     self._buses[end]["p_mw"] += p_mw
-                    self._buses[end]["q_mvar"] += _CONVERTER_MVAR_PER_MW * abs(p_mw)
-
-    def _keep_one_slack(self) -> None:
-        index = {name: i for i, name in enumerate(self._buses)}
-        closed = [row for row in self._branches if not row["in_service"]]
-        ends = np.array([[index[row[end]] for row in closed] for end in ("from_bus", "to_bus")], int)
-        seen = set()
-        for island, bus in zip(components(len(index), *ends), self._buses.values(), strict=True):
-            if bus["type"] == "slack":
-                if island in seen:
-                    bus["type"] = "pv"
-                    self._noted["slack"].append(str(bus["id"]))
-                seen.add(island)
+                    self._buses[end]["q_mvar"] += CONVERTER_MVAR_PER_MW * abs(p_mw)
 
 
 def _bus(bus: Row) -> Row:

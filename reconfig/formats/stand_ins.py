@@ -9,6 +9,7 @@ import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import some
+from reconfig.core.graphs import components
 
 JUMPER_PU = 1e-4  # PSS/E's threshold for a line of no impedance
 CONVERTER_MVAR_PER_MW = 0.5
@@ -36,3 +37,25 @@ def settle_slacks(buses: Mapping[str, Any], island: Ints, unit_at: Ints, pmax_mw
     }
     buses["p_mw"][lost] = buses["q_mvar"][lost] = 0
     return [text.format(some(buses["id"][where].tolist())) for text, where in notes.items() if where.any()]
+
+
+def settle_slacks_of_rows(
+    by_id: Mapping[Any, dict[str, Any]], branches: list[dict[str, Any]], generators: list[dict[str, Any]]
+) -> list[str]:
+    """The same for tables held as rows, whose `in_service` is blank or "no"."""
+    buses, index = list(by_id.values()), {bus: i for i, bus in enumerate(by_id)}
+    closed = [row for row in branches if not row.get("in_service")]
+    ends = np.array([[index[row[end]] for row in closed] for end in ("from_bus", "to_bus")], int)
+    running = [row for row in generators if not row.get("in_service")]
+    columns = {name: np.array([bus[name] for bus in buses], float) for name in ("p_mw", "q_mvar")}
+    columns |= {name: np.array([str(bus[name]) for bus in buses], object) for name in ("id", "type")}
+    notes = settle_slacks(
+        columns,
+        components(len(buses), *ends),
+        np.array([index[row["bus"]] for row in running], int),
+        np.array([row["pmax_mw"] for row in running], float),
+    )
+    for name in ("type", "p_mw", "q_mvar"):
+        for bus, value in zip(buses, columns[name].tolist(), strict=True):
+            bus[name] = value
+    return notes

@@ -10,7 +10,7 @@ from scipy.sparse import csc_matrix
 
 from reconfig.bulk.ac.network import Network
 from reconfig.core.arrays import Floats, Ints
-from reconfig.core.errors import InputError
+from reconfig.core.extras import require_extra
 
 Values = Mapping[str, Any]
 
@@ -48,12 +48,7 @@ class Model:
     is `above` or `below` its set point. Plants are the buses that have units."""
 
     def __init__(self, network: Network) -> None:
-        try:
-            import casadi
-        except ImportError:
-            raise InputError(
-                'Shedding load in AC needs an extra. In the clone, run: pip install ".[ac]"'
-            ) from None
+        casadi = require_extra("casadi", "ac", "Shedding load in AC")
         self._casadi, self.network = casadi, network
         self.plants: Ints = np.unique(network.circuit.generator_bus)
         self.rated: Ints = np.flatnonzero(np.isfinite(network.rating_pu))

@@ -12,6 +12,7 @@ import cloudpickle
 
 from reconfig.core.errors import InputError
 from reconfig.core.execution.local import WorkerLost
+from reconfig.core.extras import require_extra
 from reconfig.core.version import __version__
 
 _CONNECT_S, _PATIENCE_S, _LOOK_S = 10, 60.0, 2.0
@@ -43,11 +44,7 @@ class Cluster:
     """Dask itself repeats the tasks of a worker that dies."""
 
     def __init__(self, work: Callable[[Any], Any], address: str) -> None:
-        try:
-            import distributed
-        except ImportError:
-            cure = 'In a clone of reconfig, run: pip install ".[cluster]"'
-            raise InputError(f"--scheduler needs Dask. {cure}") from None
+        distributed = require_extra("distributed", "cluster", "A Dask cluster")
         self._dask, self._address = distributed, address
         if "://" in address and not address.startswith(("tcp://", "tls://")):
             raise InputError(f'scheduler is "{address}"; give an address such as 127.0.0.1:8786.')

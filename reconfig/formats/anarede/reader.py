@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from reconfig.core.errors import InputError, Issue, some
-from reconfig.core.graphs import components
 from reconfig.formats.anarede.deck import Deck, Record
 from reconfig.formats.anarede.links import poles
 from reconfig.formats.imported import imported_case
-from reconfig.formats.stand_ins import CONVERTER_MVAR_PER_MW, JUMPER_PU, settle_slacks
+from reconfig.formats.stand_ins import CONVERTER_MVAR_PER_MW, JUMPER_PU, settle_slacks_of_rows
 from reconfig.transmission import Grid
 
 Row = dict[str, Any]
@@ -92,7 +91,7 @@ class _Tables:
                     self._noted["range"].append(row["id"])
                     row |= {least: None} | ({} if most == "pmax_mw" else {most: None})
         self.notes = [_NOTES[key].format(some(names)) for key, names in self._noted.items() if names]
-        self._settle_slacks(branches, generators)
+        self.notes += settle_slacks_of_rows(self._buses, branches, generators)
         self.rows = {
             "settings": [{"key": "base_mva", "value": deck.base_mva}],
             "buses": list(self._buses.values()),
@@ -241,20 +240,3 @@ class _Tables:
             | {limit: _limit(bus.get(limit, blank_mvar)) for limit in ("qmin_mvar", "qmax_mvar")}
             | {"vm_pu": self._buses[number]["vm_pu"], "in_service": None if running else "no"}
         )
-
-    def _settle_slacks(self, branches: list[Row], generators: list[Row]) -> None:
-        buses, index = list(self._buses.values()), {bus: i for i, bus in enumerate(self._buses)}
-        closed = [row for row in branches if not row["in_service"]]
-        ends = np.array([[index[row[end]] for row in closed] for end in ("from_bus", "to_bus")], int)
-        running = [row for row in generators if not row.get("in_service")]
-        columns = {name: np.array([bus[name] for bus in buses], float) for name in ("p_mw", "q_mvar")}
-        columns |= {name: np.array([str(bus[name]) for bus in buses], object) for name in ("id", "type")}
-        self.notes += settle_slacks(
-            columns,
-            components(len(buses), *ends),
-            np.array([index[row["bus"]] for row in running], int),
-            np.array([row["pmax_mw"] for row in running], float),
-        )
-        for name in ("type", "p_mw", "q_mvar"):
-            for bus, value in zip(buses, columns[name].tolist(), strict=True):
-                bus[name] = value
