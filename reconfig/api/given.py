@@ -16,7 +16,7 @@ from reconfig.distribution.network import Network
 from reconfig.result import Result
 from reconfig.transmission import Grid
 
-Case = Network | Grid | str | os.PathLike[str]
+Case = Network | Grid | str | os.PathLike[str] | dict[str, Any]  # a pandapower net is a dict
 Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 _Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 Data: TypeAlias = _Data | Iterable[_Data] | None

@@ -11,6 +11,7 @@ from reconfig.core.errors import InputError, Issue, require_flags, suggest
 from reconfig.distribution.network import Network
 from reconfig.formats import bundled
 from reconfig.formats.case import read_case
+from reconfig.formats.pandapower import is_net
 from reconfig.formats.reading import Reading
 from reconfig.transmission import Grid
 
@@ -105,8 +106,14 @@ def _read(case: Case, reading: Reading) -> Network | Grid:
     if isinstance(case, Network | Grid):
         reading.refuse_unused(case.name)
         return case
+    if isinstance(case, dict) and is_net(case):
+        from reconfig.formats.pandapower.reader import LIVE, read_net
+
+        reading.refuse_unused(LIVE)
+        return read_net(case, reading.kind)
     if not isinstance(case, str | os.PathLike):
-        raise InputError(f"A case is a Network, a Grid, a path or a bundled name, not {type(case).__name__}.")
+        forms = "a Network, a Grid, a pandapower net, a path or a bundled name"
+        raise InputError(f"A case is {forms}, not {type(case).__name__}.")
     name = os.fspath(case)
     path = Path(os.path.expanduser(name))
     # A folder of results that is named after a bundled case must not hide it.

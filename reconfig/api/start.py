@@ -11,6 +11,7 @@ from reconfig.api.loading import load_feeders
 from reconfig.core.cells import as_text
 from reconfig.core.errors import InputError
 from reconfig.distribution.network import Network
+from reconfig.formats.pandapower import is_net
 from reconfig.result import Result
 
 
@@ -31,8 +32,8 @@ def open_ids(network: Network, start: Case | Result | Iterable[str]) -> list[str
         names = [name.strip() for name in start.split(",")]
         if len(names) > 1 or network._tables["devices"]["id"].isin(names).any():
             return names
-    if isinstance(start, Iterable) and not isinstance(start, str):
+    if isinstance(start, Iterable) and not isinstance(start, str) and not is_net(start):
         return [as_text(name) for name in start]
-    changed = load_start(start)
+    changed = load_start(start)  # type: ignore[arg-type]
     assert changed is not None
     return list(changed._tables["devices"]["id"][changed._wiring.device_open])

@@ -1,4 +1,4 @@
-"""A MATPOWER case file, of version 1 or 2, as a transmission case."""
+"""A MATPOWER case file, of version 1 or 2, as a transmission or a distribution case."""
 
 from __future__ import annotations
 
@@ -12,11 +12,17 @@ import numpy as np
 from reconfig.core.cells import as_text
 from reconfig.core.errors import InputError, Issue, some
 from reconfig.core.tables import Findings, RawTable
+from reconfig.distribution.network import Network
+from reconfig.formats.imported import imported_case
 from reconfig.formats.matpower import columns
+from reconfig.formats.matpower.feeders import add_switches, model_of
 from reconfig.formats.matpower.script import Script
 from reconfig.formats.matpower.source import Source
 from reconfig.formats.matpower.tables import Columns, Tables
 from reconfig.formats.matpower.values import Matrix, NotUnderstoodError
+from reconfig.formats.per_unit.feeders import feeder_tables
+from reconfig.formats.per_unit.model import Model, finite_arithmetic
+from reconfig.formats.per_unit.shape import chosen_kind
 from reconfig.transmission import Grid
 
 _NEEDED = ("baseMVA", "bus", "gen", "branch")
@@ -31,11 +37,25 @@ _BUS_NUMBERS = {"BUS_I", "GEN_BUS", "F_BUS", "T_BUS"}
 _DC_GRIDS = {"busdc", "convdc", "branchdc", "dcbus", "dcconv", "dcbranch"}
 
 
-def read_matpower(path: Path, kind: str | None = None) -> Grid:
+def read_matpower(path: Path, kind: str | None = None) -> Network | Grid:
     source = Source(path)
     fields = _Fields(source, Script(source))
     base_mva, matrices = fields.base_mva(), {name: fields.matrix(name) for name in _MATRICES}
     fields.check(matrices)
+    with finite_arithmetic(str(path)):
+        model = Model() if kind == "transmission" else model_of(matrices, base_mva)
+        kind, notes = chosen_kind(model, kind, str(path))
+        if kind == "transmission":
+            return _grid(path, fields, matrices, base_mva, notes)
+        add_switches(model)
+        tables = feeder_tables(model, str(path))
+    notes += [*model.notes, *fields.notes()]
+    return imported_case(Network, tables, notes, file=str(path), name=path.stem)
+
+
+def _grid(
+    path: Path, fields: _Fields, matrices: Mapping[str, Columns], base_mva: float, notes: list[str]
+) -> Grid:
     units = len(matrices["gen"]["GEN_BUS"])
     kinds = fields.names("genfuel", units) or fields.names("gentype", units)
     tables = Tables(matrices, fields.names("bus_name", len(matrices["bus"]["BUS_I"])), kinds)
@@ -43,7 +63,9 @@ def read_matpower(path: Path, kind: str | None = None) -> Grid:
     for name, matrix in (("buses", "bus"), ("generators", "gen"), ("branches", "branch")):
         table = tables.columns[name]
         raw[name] = RawTable(path.name, list(table), list(table.values()), fields.lines[matrix])
-    findings = Findings(warnings=[f"{path.name}: {note}" for note in (*tables.notes, *fields.notes())])
+    findings = Findings(
+        warnings=[f"{path.name}: {note}" for note in (*notes, *tables.notes, *fields.notes())]
+    )
     try:
         return Grid._from_raw(raw, findings, set(), path.stem)
     except InputError as error:

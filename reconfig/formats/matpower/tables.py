@@ -14,12 +14,15 @@ from reconfig.core.errors import some
 from reconfig.core.graphs import components
 
 Columns = dict[str, Any]
-_PQ, _PV, _SLACK, _ISOLATED = 1, 2, 3, 4
+PQ, PV, SLACK, ISOLATED = 1, 2, 3, 4
 _JUMPER_PU = 1e-4  # as for raw files
 
 
 class Tables:
-    """Every row keeps its place, so that a row of a table is the same row of the matrix."""
+    """Every row keeps its place, so that a row of a table is the same row of the matrix.
+
+    A matrix may name its rows in a column ID.
+    """
 
     def __init__(
         self, matrices: Mapping[str, Columns], bus_names: list[str] | None, unit_types: list[str] | None
@@ -27,9 +30,9 @@ class Tables:
         bus = matrices["bus"]
         self.notes: list[str] = []
         self._index = pd.Index(bus["BUS_I"])
-        self._ids = np.array([str(int(number)) for number in bus["BUS_I"].tolist()], object)
+        self._ids = bus.get("ID", np.array([str(int(number)) for number in bus["BUS_I"].tolist()], object))
         self._type, self._p_mw, self._q_mvar = (bus[name].copy() for name in ("BUS_TYPE", "PD", "QD"))
-        self._live = self._type != _ISOLATED
+        self._live = self._type != ISOLATED
         self._note("bus {} is isolated (type 4), and what it connects is out of service.", ~self._live)
         branches = self._branches(matrices["branch"])
         self._add_dc_lines(matrices["dcline"])
@@ -61,7 +64,7 @@ class Tables:
         """The buses, whether each row is in service, and its name. Circuits count in either direction."""
         ends = np.array([self._index.get_indexer(matrix[end]) for end in ("F_BUS", "T_BUS")])
         circuits = _counted(zip(ends.min(axis=0).tolist(), ends.max(axis=0).tolist(), strict=True))
-        ids = self._ids[ends[0]] + "-" + self._ids[ends[1]] + "-" + circuits
+        ids = matrix.get("ID", self._ids[ends[0]] + "-" + self._ids[ends[1]] + "-" + circuits)
         return ends, (matrix["BR_STATUS"] > 0) & self._live[ends].all(axis=0), ids
 
     def _branches(self, branch: Columns) -> Columns:
@@ -99,19 +102,19 @@ class Tables:
 
     def _generators(self, unit: Columns) -> Columns:
         at = self._index.get_indexer(unit["GEN_BUS"])
-        ids = self._ids[at] + "-" + _counted(at.tolist())
+        ids = unit.get("ID", self._ids[at] + "-" + _counted(at.tolist()))
         running = (unit["GEN_STATUS"] > 0) & self._live[at]
         p_mw, q_mvar, pmax_mw = unit["PG"].copy(), np.nan_to_num(_finite(unit["QG"])), unit["PMAX"].copy()
         pmin_mw, qmin_mvar, qmax_mvar = (_finite(unit[name]) for name in ("PMIN", "QMIN", "QMAX"))
 
         load = running & (pmax_mw <= 0) & (unit["PMIN"] < 0)
-        holds_voltage = (self._type[at] != _PQ) & ~np.isin(at, at[running & ~load])
+        holds_voltage = (self._type[at] != PQ) & ~np.isin(at, at[running & ~load])
         self._add_load(at, -p_mw, np.where(holds_voltage, 0, -q_mvar), load)
         self._note("generator {} only draws power. Its schedule is added to the load of its bus.", load, ids)
         p_mw[load] = pmax_mw[load] = pmin_mw[load] = 0
         running &= ~load | holds_voltage
 
-        endless, slack = ~(pmax_mw < 1e15), self._type[at] == _SLACK
+        endless, slack = ~(pmax_mw < 1e15), self._type[at] == SLACK
         pmax_mw[endless] = np.maximum(p_mw, slack * 2 * self._p_mw.clip(0).sum())[endless]
         self._note("generator {} has no finite PMAX, and is given its schedule.", endless & ~slack, ids)
         self._note("generator {} has no finite PMAX, and is given twice the load.", endless & slack, ids)
@@ -137,13 +140,13 @@ class Tables:
     def _settle_islands(self, pmax_mw: Floats) -> None:
         """One slack bus for each island that has a source: the first with a unit, or the largest plant."""
         at, count = self._unit_at[self._running], len(self._ids)
-        has_unit, given = np.bincount(at, minlength=count) > 0, self._type == _SLACK
+        has_unit, given = np.bincount(at, minlength=count) > 0, self._type == SLACK
         plant_mw = np.bincount(at, pmax_mw[self._running], count)
         order = np.lexsort((np.where(given, 0, -plant_mw), ~given, ~has_unit))
         order = order[(has_unit | given)[order]]
         slack = np.zeros(count, bool)
         slack[order[np.unique(self._island[order], return_index=True)[1]]] = True
-        self._type[given], self._type[slack] = _PV, _SLACK
+        self._type[given], self._type[slack] = PV, SLACK
         self._note(
             "bus {} is a second slack bus in its island, and is taken as pv.", given & ~slack & has_unit
         )
