@@ -12,10 +12,10 @@ import pandas as pd
 from reconfig.core.arrays import Bools, Floats
 from reconfig.core.errors import some
 from reconfig.core.graphs import components
+from reconfig.formats.stand_ins import JUMPER_PU, settle_slacks
 
 Columns = dict[str, Any]
 PQ, PV, SLACK, ISOLATED = 1, 2, 3, 4
-_JUMPER_PU = 1e-4  # as for raw files
 
 
 class Tables:
@@ -39,7 +39,6 @@ class Tables:
         generators = self._generators(matrices["gen"])
         if unit_types:
             generators["type"] = unit_types
-        self._settle_islands(generators["pmax_mw"])
         buses = {
             "id": self._ids,
             "type": np.array(["", "pq", "pv", "slack", "pq"], object)[self._type.astype(int)],
@@ -54,6 +53,8 @@ class Tables:
             "vm_pu": _unless_zero(bus["VM"]),
             "va_deg": bus["VA"],
         } | ({"name": bus_names} if bus_names else {})
+        running = self._running
+        self.notes += settle_slacks(buses, self._island, self._unit_at[running], generators["pmax_mw"][running])
         self.columns: dict[str, Columns] = {"buses": buses, "branches": branches, "generators": generators}
 
     def _note(self, text: str, where: Bools, ids: Any = None) -> None:
@@ -71,7 +72,7 @@ class Tables:
         ends, closed, ids = self._ends(branch)
         self._island = components(len(self._ids), *ends[:, closed])
         jumper = np.hypot(branch["BR_R"], branch["BR_X"]) < 1e-9
-        self._note(f"branch {{}} has no impedance, and is given {_JUMPER_PU:g} pu.", jumper, ids)
+        self._note(f"branch {{}} has no impedance, and is given {JUMPER_PU:g} pu.", jumper, ids)
         normal, second, third = (_unless_zero(branch[f"RATE_{letter}"]) for letter in "ABC")
         emergency = np.where(np.isnan(second), third, second)
         self._note("the emergency rating of branch {} is below its normal one.", emergency < normal, ids)
@@ -79,7 +80,7 @@ class Tables:
             "id": ids,
             "from_bus": self._ids[ends[0]],
             "to_bus": self._ids[ends[1]],
-            "x_pu": np.where(jumper, _JUMPER_PU, branch["BR_X"]),
+            "x_pu": np.where(jumper, JUMPER_PU, branch["BR_X"]),
             "r_pu": branch["BR_R"],
             "b_pu": branch["BR_B"],
             "tap": _unless_zero(branch["TAP"]),
@@ -136,31 +137,6 @@ class Tables:
             "mva": _unless_zero(unit["MBASE"].clip(0)),
             "in_service": np.where(running, "", "no").tolist(),
         }
-
-    def _settle_islands(self, pmax_mw: Floats) -> None:
-        """One slack bus for each island that has a source: the first with a unit, or the largest plant."""
-        at, count = self._unit_at[self._running], len(self._ids)
-        has_unit, given = np.bincount(at, minlength=count) > 0, self._type == SLACK
-        plant_mw = np.bincount(at, pmax_mw[self._running], count)
-        order = np.lexsort((np.where(given, 0, -plant_mw), ~given, ~has_unit))
-        order = order[(has_unit | given)[order]]
-        slack = np.zeros(count, bool)
-        slack[order[np.unique(self._island[order], return_index=True)[1]]] = True
-        self._type[given], self._type[slack] = PV, SLACK
-        self._note(
-            "bus {} is a second slack bus in its island, and is taken as pv.", given & ~slack & has_unit
-        )
-        self._note(
-            "slack bus {} has no generator in service, and is taken as pv.", given & ~slack & ~has_unit
-        )
-        self._note(
-            "bus {} has the largest plant of an island with no slack, and becomes one.", slack & ~given
-        )
-        lost = ~np.isin(self._island, self._island[slack]) & ((self._p_mw != 0) | (self._q_mvar != 0))
-        if slack.any():
-            lost_mw = self._p_mw[lost].sum()
-            self._note(f"no generator can reach bus {{}}. That load, {lost_mw:.6g} MW, is left out.", lost)
-            self._p_mw[lost] = self._q_mvar[lost] = 0
 
 
 def _counted(keys: Any) -> Any:
