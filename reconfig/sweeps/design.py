@@ -14,6 +14,7 @@ from typing import Any
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, require_count, suggest
 from reconfig.core.version import SWEEP_FORMAT
+from reconfig.formats.pandapower import is_net, net_name
 from reconfig.formats.text_file import read_bytes
 from reconfig.sweeps.axes import MOST_RUNS, Axis, fixed_values, grid_axes, listed, sample_axes, too_many
 from reconfig.sweeps.study import Study
@@ -112,11 +113,12 @@ def _cases(given: Any, study: Study) -> dict[str, Any]:
         return {"": None}
     if given is None:
         raise InputError('No case is named. Give some, as in cases = ["rbts-bus2"], before any table.')
-    if isinstance(given, Mapping) and given:
+    if isinstance(given, Mapping) and given and not is_net(given):
         return {str(label): case for label, case in given.items()}
     cases = {}
-    for case in [given] if isinstance(given, str | os.PathLike | TableCase) else listed("cases", given):
-        label = case.name if isinstance(case, TableCase) else str(case)
+    alone = isinstance(given, str | os.PathLike | TableCase) or is_net(given)
+    for case in [given] if alone else listed("cases", given):
+        label = case.name if isinstance(case, TableCase) else net_name(case) if is_net(case) else str(case)
         if label in cases:
             raise InputError(f'Two cases are named "{label}". Remove one, or give a dict of names and cases.')
         cases[label] = case
