@@ -11,7 +11,7 @@ from reconfig.core.errors import InputError, Issue, require_flags, suggest
 from reconfig.distribution.network import Network
 from reconfig.formats import bundled
 from reconfig.formats.case import read_case
-from reconfig.formats.pandapower import is_net
+from reconfig.formats.pandapower import LIVE, is_net
 from reconfig.formats.reading import Reading
 from reconfig.transmission import Grid
 
@@ -107,7 +107,7 @@ def _read(case: Case, reading: Reading) -> Network | Grid:
         reading.refuse_unused(case.name)
         return case
     if isinstance(case, dict) and is_net(case):
-        from reconfig.formats.pandapower.reader import LIVE, read_net
+        from reconfig.formats.pandapower.reader import read_net
 
         reading.refuse_unused(LIVE)
         return read_net(case, reading.kind)

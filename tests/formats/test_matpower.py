@@ -111,8 +111,8 @@ def test_a_feeder_in_ohms_and_kva_has_its_published_losses(read):
     mpc.branch(:, [R X]) = mpc.branch(:, [R X]) / ohms;
     mpc.bus(:, [P, Q]) = mpc.bus(:, [P, Q]) / 1e3;
     mpc.bus(:, P) = mpc.bus(:, P) * sin(acos(0.6));"""
-    summary = reconfig.check(read(case_text(after, bus, "1 0 0 10 -10 1 100 1 10 0", branch))).summary
-    assert (1e3 * summary["loss_mw"], summary["vmin_pu"]) == pytest.approx((202.677, 0.91309), rel=1e-5)
+    summary = reconfig.evaluate(read(case_text(after, bus, "1 0 0 10 -10 1 100 1 10 0", branch))).summary
+    assert (summary["loss_kw"], summary["vmin_pu"]) == pytest.approx((202.677, 0.91309), rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -239,7 +239,7 @@ def test_any_bytes_give_a_case_or_an_input_error(tmp_path_factory, data):
         found = reconfig.load(path)
     except reconfig.InputError as error:
         found = error
-    assert isinstance(found, reconfig.Grid) or all(issue.file for issue in found.issues)
+    assert isinstance(found, reconfig.Grid | reconfig.Network) or all(issue.file for issue in found.issues)
 
 
 def test_the_brazilian_birds_flow_equals_that_of_another_program(outside):

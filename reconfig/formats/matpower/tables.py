@@ -54,7 +54,9 @@ class Tables:
             "va_deg": bus["VA"],
         } | ({"name": bus_names} if bus_names else {})
         running = self._running
-        self.notes += settle_slacks(buses, self._island, self._unit_at[running], generators["pmax_mw"][running])
+        self.notes += settle_slacks(
+            buses, self._island, self._unit_at[running], generators["pmax_mw"][running]
+        )
         self.columns: dict[str, Columns] = {"buses": buses, "branches": branches, "generators": generators}
 
     def _note(self, text: str, where: Bools, ids: Any = None) -> None:

@@ -41,7 +41,7 @@ class Row:
         if default is not None and self.blank(column):
             return default
         cell: Any = self.cells.get(column)
-        cell = float(cell) if isinstance(cell, str) and is_number(cell) else cell
+        cell = float(cell) if isinstance(cell, str) and len(cell) < 40 and is_number(cell) else cell
         if not isinstance(cell, Real) or not abs(cell) < 1e15:  # type: ignore[operator]
             raise self.fault(column, "Enter a finite number.")
         return float(cell)
@@ -71,9 +71,7 @@ class Document:
     def __init__(self, entries: Mapping[str, Any], label: str) -> None:
         self.label, self._entries = label, entries
         self._read: dict[str, list[Row]] = {}
-        self.settings = Row(
-            label, "net", 0, {key: _plain(entries.get(key)) for key in ("name", "f_hz", "sn_mva")}
-        )
+        self.settings = Row(label, "net", 0, {key: _plain(entries.get(key)) for key in ("f_hz", "sn_mva")})
         if "sn_kva" in entries and "sn_mva" not in entries:
             raise InputError(Issue(f"This net is of pandapower 1, with powers in kW. {_RESAVE}", label))
 
@@ -83,19 +81,18 @@ class Document:
         try:
             found = json.loads(text)
         except json.JSONDecodeError as error:
-            message = f"This is not JSON ({error.msg}). It may be cut short or encrypted. Write it again with pandapower's to_json."
+            cure = "It may be cut short or encrypted. Write it again with pandapower's to_json."
+            message = f"This is not JSON ({error.msg}). {cure}"
             raise InputError(Issue(message, label, error.lineno)) from None
         except (ValueError, RecursionError):
             found = None
         if isinstance(found, dict) and found.get("_class") == "pandapowerNet":
             found = decoded(found.get("_object"))  # version 2.0 has it as text
         if isinstance(found, dict) and {"study", "summary"} <= found.keys():
-            raise InputError(
-                Issue(
-                    "This file holds a result, not a case. Give the case that was studied, or the folder case beside it.",
-                    label,
-                )
+            message = (
+                "This file holds a result. Give the case that was studied, or the folder case beside it."
             )
+            raise InputError(Issue(message, label))
         if not isinstance(found, dict) or "bus" not in found or "ext_grid" not in found:
             message = (
                 "This JSON is no pandapower net. Give a file that pandapower's to_json wrote for one net."
@@ -114,7 +111,7 @@ class Document:
             self._read[table] = [Row(self.label, table, _whole(i) or 0, cells) for i, cells in found]
         return self._read[table]
 
-    def unread(self) -> list[str]:
+    def unread(self) -> dict[str, int]:
         """The tables with rows that nothing asked for, results apart, each with its length."""
         names = [
             name
@@ -122,7 +119,7 @@ class Document:
             if name not in self._read and not str(name).startswith(("res_", "_"))
         ]
         tables = {name: self._entries[name] for name in names if _is_table(self._entries[name])}
-        return [f"{printable(name)} ({len(rows):,})" for name in tables if (rows := _records(tables[name]))]
+        return {printable(name): len(rows) for name in tables if (rows := _records(tables[name]))}
 
 
 def printable(cell: Any) -> str:

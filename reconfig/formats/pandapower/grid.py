@@ -1,8 +1,9 @@
-"""The tables of a transmission case from a net. They go through MATPOWER's, which settle slacks and limits."""
+"""The tables of a transmission case from a net. MATPOWER's settle its slacks and limits."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,8 @@ from reconfig.formats.matpower.tables import PQ, PV, SLACK, Columns, Tables
 from reconfig.formats.per_unit.model import Branch, Bus, Model, Unit, ends_of
 
 _SETTLED = {"pmax_mw": "PMAX", "pmin_mw": "PMIN", "qmax_mvar": "QMAX", "qmin_mvar": "QMIN", "mva": "MBASE"}
+_THEIR_NAMES = {"PMAX": "max_p_mw", "PMIN": "min_p_mw", "QMAX": "max_q_mvar", "QMIN": "min_q_mvar"}
+_LIMIT = re.compile("|".join(_THEIR_NAMES))
 
 
 def grid_tables(model: Model, base_mva: float) -> dict[str, Rows]:
@@ -33,7 +36,7 @@ def grid_tables(model: Model, base_mva: float) -> dict[str, Rows]:
         None,
         None,
     )
-    model.notes += tables.notes
+    model.notes += [_LIMIT.sub(lambda found: _THEIR_NAMES[found[0]], note) for note in tables.notes]
     for side, end in enumerate(("from", "to")):
         # Unlike `b_pu`, these stand outside the tap.
         y_pu = np.array([(b.y_pu[side] - _charging(b)) / (1 if side else b.tap**2) for b in model.branches])
@@ -89,7 +92,7 @@ def _buses(model: Model) -> Columns:
             y_pu = branch.y_pu[side] + branch.y_pu[1 - side] / (1 + branch.z_pu * branch.y_pu[1 - side])
             shunt[branch.ends[side]] += y_pu.conjugate() / (1 if side else branch.tap**2)
     model.note(
-        "{} has an open switch, and is out of service. What it draws from a closed end is in that bus's shunt.",
+        "{} has an open switch, and is out of service. What it draws is in the shunt of its closed end.",
         (branch.id for branch in switched),
     )
     for role, code in (("pv", PV), ("slack", SLACK)):
@@ -110,6 +113,9 @@ def _buses(model: Model) -> Columns:
 def _units(model: Model) -> Columns:
     units = model.units
     held = {unit.bus: unit.vm_pu for unit in reversed(units) if unit.role != "pq"}
+    for unit in units:
+        if unit.role == "pq" and unit.bus in held:  # or it would help to hold the voltage, with no limit
+            unit.cells |= dict.fromkeys(("qmin_mvar", "qmax_mvar"), unit.mva.imag)
     cells: dict[str, Any] = {
         "GEN_BUS": [unit.bus for unit in units],
         "PG": [unit.mva.real for unit in units],
@@ -147,15 +153,19 @@ def _charging(branch: Branch) -> complex:
 
 
 def _start_angles_deg(model: Model, slack: Any) -> Floats:
-    """Those that the phase shifts give with no load. From a flat start, a shift of 150° would not be solved."""
+    """Those of a DC power flow. From a flat start, a shift of 150° or a large grid would not be solved."""
     closed, angles_deg = [branch for branch in model.branches if branch.closed], np.zeros(len(model.buses))
     part = model.parts(closed)
     free = np.flatnonzero(np.isin(part, part[slack]) & ~slack)
-    if free.size and any(branch.shift_deg for branch in closed):
+    if free.size:
         count = len(closed)
         signs = (np.tile([1.0, -1.0], count), (np.repeat(np.arange(count), 2), ends_of(closed).ravel()))
         incidence = csr_array(signs, shape=(count, len(angles_deg)))[:, free]
         weighted = incidence.T @ diags_array(1 / np.clip([abs(b.z_pu) for b in closed], 1e-8, 1e3))
         shifts_deg = np.array([branch.shift_deg for branch in closed])
-        angles_deg[free] = spsolve((weighted @ incidence).tocsc(), weighted @ shifts_deg)
+        p_mw = np.zeros(len(angles_deg))
+        np.add.at(p_mw, [unit.bus for unit in model.units], [unit.mva.real for unit in model.units])
+        np.subtract.at(p_mw, [load.bus for load in model.loads], [load.mva.real for load in model.loads])
+        pushed = weighted @ shifts_deg + np.degrees(p_mw[free])
+        angles_deg[free] = spsolve((weighted @ incidence).tocsc(), pushed)
     return angles_deg.round(3) + 0.0

@@ -104,12 +104,13 @@ class Injections:
                 drawn_mw = (sent_mw, -received_mw)[:: -1 if row.number("p_mw") < 0 else 1]
                 for end, bus, p_mw in zip(("from", "to"), (start, stop), drawn_mw, strict=True):
                     self._model.loads.append(Load(f"{row.id}_{end}", bus, complex(p_mw), "other"))
-                    self._condenser(f"{row.id}_{end}_v", bus, row.positive(f"vm_{end}_pu"))
+                    limits = {f"q{side}_mvar": row.limit(f"{side}_q_{end}_mvar") for side in ("min", "max")}
+                    self._condenser(f"{row.id}_{end}_v", bus, row.positive(f"vm_{end}_pu"), **limits)
                 found.append(row.id)
         self._model.note("{} is taken as a fixed load and infeed, at its schedule.", found)
 
-    def _condenser(self, name: str, bus: int, vm_pu: float) -> None:
-        self._model.units.append(Unit(name, bus, "pv", 0j, vm_pu, cells={"pmax_mw": 0.0}))
+    def _condenser(self, name: str, bus: int, vm_pu: float, **limits: float) -> None:
+        self._model.units.append(Unit(name, bus, "pv", 0j, vm_pu, cells={"pmax_mw": 0.0} | limits))
 
 
 def _power(row: Row) -> complex:

@@ -9,7 +9,8 @@ from typing import Any
 from reconfig.core.errors import InputError, Issue, some
 from reconfig.distribution.network import Network
 from reconfig.formats.imported import Rows, imported_case
-from reconfig.formats.pandapower.document import Document
+from reconfig.formats.pandapower import LIVE, net_name
+from reconfig.formats.pandapower.document import Document, printable
 from reconfig.formats.pandapower.injections import Injections
 from reconfig.formats.pandapower.wiring import Wiring
 from reconfig.formats.per_unit.feeders import feeder_tables
@@ -17,7 +18,7 @@ from reconfig.formats.per_unit.model import Model, Switch, finite_arithmetic
 from reconfig.formats.per_unit.shape import chosen_kind
 from reconfig.transmission import Grid
 
-LIVE = "pandapower net"
+_ACTIVE = ("svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "line_dc")
 
 
 def read_pandapower(path: Path, kind: str | None = None) -> Network | Grid:
@@ -26,8 +27,7 @@ def read_pandapower(path: Path, kind: str | None = None) -> Network | Grid:
 
 def read_net(net: Mapping[str, Any], kind: str | None = None) -> Network | Grid:
     """The live net is only read."""
-    document = Document(net, LIVE)
-    return _case(document, kind, document.settings.text("name") or LIVE)
+    return _case(Document(net, LIVE), kind, printable(net_name(net)))
 
 
 def _case(net: Document, kind: str | None, name: str) -> Network | Grid:
@@ -47,8 +47,12 @@ def _case(net: Document, kind: str | None, name: str) -> Network | Grid:
             settings.append({"key": "base_mva", "value": (base_mva := net.settings.positive("sn_mva", 1))})
             tables = _grid_tables(model, base_mva, net.label)
     notes += model.notes
+    if net.settings.blank("f_hz"):
+        notes.append("it gives no f_hz, so 50 Hz is taken.")
     if unread := net.unread():
-        notes.append(f"ignored: the table {some(unread, 30)}.")
+        notes.append(f"ignored: the table {some([f'{name} ({n:,})' for name, n in unread.items()], 30)}.")
+    if active := [name for name in unread if name in _ACTIVE]:
+        notes.append(f"without {some(active)}, the power flow differs from pandapower's.")
     case: Any = Network if kind == "distribution" else Grid
     return imported_case(case, tables | {"settings": settings}, notes, file=net.label, name=name)
 

@@ -10,9 +10,8 @@ import pandas as pd
 from reconfig.core.errors import InputError, some
 from reconfig.core.outcome import Outcome
 from reconfig.distribution.network import Network
-from reconfig.formats.pandapower import is_net
+from reconfig.formats.pandapower import LIVE, is_net
 from reconfig.formats.pandapower.document import Document
-from reconfig.formats.pandapower.reader import LIVE
 from reconfig.formats.pandapower.wiring import ELEMENTS, Wiring
 from reconfig.formats.per_unit.model import Model
 
@@ -26,7 +25,8 @@ def with_open_points(net: Any, outcome: Outcome) -> Any:
             f"Give a pandapower net, not {type(net).__name__}. pandapower.from_json reads a file."
         )
     if not isinstance(outcome.network, Network):
-        raise InputError("This result holds no distribution case, so it has no open points to write.")
+        why = "found no feasible plan" if outcome.status == "infeasible" else "holds no distribution case"
+        raise InputError(f"This result {why}, so it has no open points to write.")
     model = Wiring(Document(net, LIVE)).model
     _require_same_branches(model, outcome.network)
     sites = {s.id: (b.id, model.buses[b.ends[s.side]].id) for b in model.branches for s in b.switches}

@@ -145,7 +145,7 @@ def _note_shunt_admittances(model: Model) -> None:
         "kW of no-load losses": sum(y_pu.real for y_pu in closed),
     }
     model.note(
-        "the power flow leaves out {}.",
+        "the power flow leaves out {}, so its losses and voltages differ somewhat from the file's.",
         (f"{1000 * mva:,.1f} {what}" for what, mva in left.items() if abs(mva) >= 5e-5),
     )
 

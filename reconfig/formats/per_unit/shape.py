@@ -24,8 +24,8 @@ def chosen_kind(model: Model, kind: str | None, file: str) -> tuple[str, list[st
         if kind is None:
             return "transmission", []
         message = (
-            f"This is a meshed transmission grid (closed loops: {loops:,}; buses whose voltage a plant holds: "
-            f"{plants:,}), and this study is for distribution feeders. "
+            f"This is a meshed transmission grid (closed loops: {loops:,}; buses whose voltage a plant "
+            f"holds: {plants:,}), and this study is for distribution feeders. "
             "Use a transmission study, such as composite, n11 or adequacy."
         )
         raise InputError(Issue(message, file))
