@@ -22,9 +22,9 @@ def pp():
     return pytest.importorskip("pandapower")
 
 
-def solved(pp, net):
+def solved(pp, net, tolerance_mva=1e-9):
     """Its voltages by our names of the buses, and its losses in kW."""
-    pp.runpp(net, numba=False, voltage_depend_loads=False, tolerance_mva=1e-9)
+    pp.runpp(net, numba=False, voltage_depend_loads=False, tolerance_mva=tolerance_mva)
     loss_mw = sum(net[f"res_{name}"]["pl_mw"].sum() for name in ("line", "trafo", "trafo3w"))
     return net.res_bus["vm_pu"].rename(str), 1000 * loss_mw
 
@@ -47,7 +47,7 @@ def test_a_grid_has_pandapowers_voltages(pp, name, tmp_path):
 def test_feeders_have_pandapowers_flow_but_for_shunt_admittances(pp, name):
     net = getattr(pp.networks, name)()
     net.line["c_nf_per_km"] = net.trafo["pfe_kw"] = net.trafo["i0_percent"] = 0.0
-    result, (vm_pu, loss_kw) = reconfig.evaluate(net), solved(pp, net)
+    result, (vm_pu, loss_kw) = reconfig.evaluate(net), solved(pp, net, 1e-11)
     ours = result.tables["buses"].set_index("id")["vm_pu"].drop(result.network.sources["bus"])
     assert ours.to_numpy() == pytest.approx(vm_pu[ours.index].to_numpy(), abs=1e-6)
     assert result.summary["loss_kw"] == pytest.approx(loss_kw, rel=1e-5)
