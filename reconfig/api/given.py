@@ -16,7 +16,7 @@ from reconfig.distribution.network import Network
 from reconfig.result import Result
 from reconfig.transmission import Grid
 
-Case = Network | Grid | str | os.PathLike[str]
+Case = Network | Grid | str | os.PathLike[str] | dict[str, Any]  # a pandapower net is a dict
 Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 _Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 Data: TypeAlias = _Data | Iterable[_Data] | None
@@ -44,6 +44,16 @@ def with_data(
     chosen = {"feeder": list(names("feeder", feeder)), "rates_per": rates_per}
     given |= {name: value for name, value in chosen.items() if value}
     return replace(outcome, options=given | dict(outcome.options))
+
+
+def with_reader_warnings(outcome: Outcome, network: Network) -> Outcome:
+    """A search warns of the network that it made, which has forgotten what the file's reader assumed."""
+    if not (lost := [warning for warning in network.warnings if warning not in outcome.warnings]):
+        return outcome
+    # Those of the checks may have been cured. They start with the name of a file or table, which differs.
+    checked = {warning.split(": ", 1)[-1] for warning in network.replace().warnings}
+    kept = [warning for warning in lost if warning.split(": ", 1)[-1] not in checked]
+    return replace(outcome, warnings=(*outcome.warnings, *kept))
 
 
 def data_sources(data: Data) -> tuple[str | pd.DataFrame | Mapping[str, Any], ...]:
