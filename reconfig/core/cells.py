@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -16,8 +17,20 @@ from reconfig.core.schema import Column
 
 Complaints = dict[int, str]
 
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# A spreadsheet saves TRUE and FALSE in its own language, and pandas saves 1 as 1.0.
+_YES = ("yes", "y", "true", "1", "1.0", "1,0", "verdadeiro", "verdadero", "vrai", "wahr", "vero", "waar")
+_NO = ("no", "n", "false", "0", "0.0", "0,0", "falso", "faux", "falsch", "onwaar")
+_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_INVISIBLE = dict.fromkeys((0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF))
+_LOOKS = _INVISIBLE | dict.fromkeys((0xA0, 0x2007, 0x202F), " ")
+_JOINER = re.compile(r"(?<![^\0-\u024f])[\u200c\u200d]")  # it means something only in other scripts
+_UNSEEN = re.compile(f"[{''.join(map(chr, _LOOKS))}\u200c\u200d]")
+_GAP = re.compile(r"(?<=\w)[-\u2010-\u2013](?=\w)|[(\[](?=\w+[)\]]$)|(?<=\w)[)\]]$")
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{1,4}( .*)?|\d\d?[-/. ]+[^\W\d]{3}\.?|[^\W\d]{3}[-/. ]+\d\d|\d+(:\d\d)+"
+)
+_UNIT = re.compile(r"[(\[].*[)\]]|[kM]?(W|VA|var|V|m)|h|hours|%|pu|ohm|1?/ ?(yr|year)", re.IGNORECASE)
 _DIGITS = re.compile(r"[0-9eE+\-.]*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _LARGEST = 1e15  # beyond this, sums of products can overflow
@@ -26,7 +39,7 @@ _LARGEST = 1e15  # beyond this, sums of products can overflow
 def as_text(cell: Any) -> str:
     """The cell as the user sees it: blank is empty, and a whole number has no ".0"."""
     if isinstance(cell, str):
-        return cell.strip()
+        return cell.strip() if cell.isascii() else _as_seen(cell)
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
     if isinstance(cell, float | np.floating):
@@ -34,11 +47,18 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
+def _as_seen(text: str) -> str:
+    """Texts that look the same are the same, however their accents and spaces were stored."""
+    return unicodedata.normalize("NFC", _JOINER.sub("", text.translate(_LOOKS))).strip()
+
+
 def as_texts(cells: Sequence[Any]) -> list[str]:
-    try:
-        return list(map(str.strip, cells))  # several times as fast, on the usual column
-    except TypeError:
-        return [as_text(cell) for cell in cells]
+    with suppress(TypeError):
+        texts = list(map(str.strip, cells))  # several times as fast, on the usual column
+        joined = "\n".join(texts)
+        if joined.isascii() or (not _UNSEEN.search(joined) and unicodedata.is_normalized("NFC", joined)):
+            return texts
+    return [as_text(cell) for cell in cells]
 
 
 def is_number(text: str) -> bool:
@@ -76,8 +96,11 @@ def _texts(column: Column, texts: list[str]) -> tuple[Any, Complaints]:
 
 
 def keyword(text: str) -> str:
-    """A header or keyword without the differences in case and spacing that carry no meaning."""
-    return "_".join(text.casefold().split())
+    """A header or keyword without the differences in case, spacing and hyphens that carry no meaning."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _as_seen(text))
+    text = text.strip().casefold()
+    return text if text.isidentifier() else "_".join(_GAP.sub(" ", text).split())
 
 
 def _flags(texts: list[str]) -> tuple[Any, Complaints]:
@@ -125,6 +148,10 @@ def _floats(texts: list[str]) -> Any:
 def _not_a_number(text: str) -> str:
     if text.startswith("="):
         cure = "Enter the value, or save the workbook in a spreadsheet program so that it is calculated."
+    elif _DATE.fullmatch(text):
+        cure = "A spreadsheet may have made a date or time of it. Format it as a number, and type it again."
+    elif _UNIT.fullmatch(text):
+        cure = "If this row holds units, remove it: the name of a column gives its unit."
     elif is_number(text.replace(",", "").replace(".", "")):
         cure = "Write it with a decimal point and no thousands separator."
     else:

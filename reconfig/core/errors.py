@@ -14,18 +14,23 @@ _LARGEST_POOL = 20_000  # difflib compares with every name
 
 @dataclass(frozen=True)
 class Issue:
-    """One fault in the input. `row` is the number that a spreadsheet shows beside it."""
+    """One fault in the input. `row` is the number that a spreadsheet shows beside it.
+
+    `line` is that of a text editor, where it is another or there are no rows.
+    """
 
     message: str
     file: str | None = None
     row: int | None = None
     column: str | None = None
     cell: str | None = None
+    line: int | None = None
 
     def __str__(self) -> str:
         place = [
             self.file,
             None if self.row is None else f"row {self.row}",
+            None if self.line is None else f"line {self.line}",
             self.column and f"column {self.column}",
             self.cell and f"cell {self.cell}",
         ]

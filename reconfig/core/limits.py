@@ -5,9 +5,23 @@ from __future__ import annotations
 from reconfig.core.errors import InputError, Issue
 
 MAX_FILE_BYTES = 1024**3
+MAX_UNZIPPED_BYTES = 1024**3
+MAX_ZIP_RATIO = 200  # sheets shrink 10 to 30 times
+MAX_LINES = 20_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 16_384
+MAX_CELLS = 50_000_000
+MAX_CELL_CHARACTERS = 131_072  # that of the module csv
+MAX_SWEEP_BYTES = 4 * 1024**2
+MAX_SWEEP_AXES = 50
 
 
 def require_within(what: str, found: float, limit: float, cure: str, file: str | None = None) -> None:
     """`what` is a plural, such as "rows"."""
     if found > limit:
-        raise InputError(Issue(f"This has {found:,.0f} {what}; the limit is {limit:,.0f}. {cure}", file))
+        raise InputError(Issue(f"This has {counted(found)} {what}; the limit is {limit:,.0f}. {cure}", file))
+
+
+def counted(count: float) -> str:
+    """A product of counts can have more digits than Python will print."""
+    return f"{count:,.0f}" if count < 1e15 else "over 10^15"

@@ -31,5 +31,9 @@ class Table:
     required: bool = False
 
     @property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]

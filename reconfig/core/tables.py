@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,23 @@ class RawTable:
     header_row: int | None = None
     letters: Sequence[str] = ()
     garbled: Mapping[int, str] = field(default_factory=dict)  # by row: why its cells are out of place
+    faults: Mapping[tuple[int, str], str] = field(default_factory=dict)  # by row and column
+    notes: Sequence[str] = ()  # warnings about how it was read
+    lines: Mapping[int, int] = field(default_factory=dict)  # by row, where a text editor shows another number
+    separator: str = ""  # of a text file
+
+    def issue(self, message: str, row: int | None, column: str | None = None, at: int | None = None) -> Issue:
+        """`at` is the position of the column."""
+        cell = f"{self.letters[at]}{row}" if at is not None and at < len(self.letters) and row else None
+        return Issue(message, self.file, row, column, cell, None if row is None else self.lines.get(row))
+
+    def keeping(self, positions: Sequence[int]) -> RawTable:
+        """With only these columns."""
+        header, columns, letters = (
+            [cells[at] for at in positions] if len(cells) else []
+            for cells in (self.header, self.columns, self.letters)
+        )
+        return replace(self, header=header, columns=columns, letters=letters)
 
     @classmethod
     def from_frame(cls, name: str, data: Any) -> RawTable:
@@ -54,7 +71,9 @@ class CheckedTable:
         self.schema = schema
         self._raw = raw or RawTable(f'table "{schema.name}"', [], [], [])
         self._findings = findings
-        findings.issues += [Issue(message, self._raw.file, row) for row, message in self._raw.garbled.items()]
+        findings.issues += [self._raw.issue(message, row) for row, message in self._raw.garbled.items()]
+        for note in self._raw.notes:
+            self.warn(note)
         self._positions = self._read_header()
         self._blamed: dict[str, set[int]] = {}
         self._missing: set[str] = set()
@@ -87,9 +106,7 @@ class CheckedTable:
         raw, row = self._raw, self._raw.rows[index]
         if row in raw.garbled:
             return
-        at = self._positions.get(column)
-        cell = f"{raw.letters[at]}{row}" if raw.letters and at is not None else None
-        self._findings.issues.append(Issue(message, raw.file, row, column, cell))
+        self._findings.issues.append(raw.issue(message, row, column, self._positions.get(column)))
 
     def blame_all(self, mask: Bools, column: str, message: str) -> None:
         for index in np.flatnonzero(mask):
@@ -97,7 +114,7 @@ class CheckedTable:
 
     def blame_table(self, message: str, column: str | None = None) -> None:
         row = self._raw.header_row if column else None
-        self._findings.issues.append(Issue(message, self._raw.file, row, column))
+        self._findings.issues.append(self._raw.issue(message, row, column))
 
     def warn(self, message: str) -> None:
         self._findings.warnings.append(f"{self._raw.file}: {message}")
@@ -131,7 +148,16 @@ class CheckedTable:
                 )
                 self._missing.add(column.name)
             return parse_column(column, [None])[0].repeat(len(self))
-        values, complaints = parse_column(column, self._raw.columns[self._positions[column.name]])
+        raw, cells = self._raw, self._raw.columns[self._positions[column.name]]
+        faults = {
+            index: raw.faults[row, column.name]
+            for index, row in enumerate(raw.rows if raw.faults else ())
+            if (row, column.name) in raw.faults
+        }
+        if faults:
+            cells = ["" if index in faults else cell for index, cell in enumerate(cells)]
+        values, complaints = parse_column(column, cells)
+        complaints |= faults
         for index in sorted(complaints):
             self.blame(index, column.name, complaints[index])
         return values

@@ -14,15 +14,28 @@ from reconfig.core.tables import Findings, RawTable
 from reconfig.core.version import CASE_FORMAT
 from reconfig.distribution.network import Network
 from reconfig.formats.atomic import staged
-from reconfig.formats.csv_file import read_csv, write_csv
+from reconfig.formats.csv_file import TEXT_SUFFIXES, read_csv, write_csv
 from reconfig.formats.foreign import read_foreign, unknown_format
+from reconfig.formats.grid import Known
+from reconfig.formats.notation import settled
+from reconfig.formats.one_table import WORKBOOK_SUFFIXES
 from reconfig.formats.reading import Reading
+from reconfig.formats.unit_list import read_units
 from reconfig.transmission import Grid
 
-_TABLE_NAMES = {*Network._SCHEMA, *Grid._SCHEMA}
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+# Until the kind of case is known, a table that both kinds have may have the columns of either.
+_KNOWN = {
+    name: {
+        key: column
+        for kind in (Grid, Network)
+        if name in kind._SCHEMA
+        for key, column in kind._SCHEMA[name].by_name.items()
+    }
+    for name in (*Network._SCHEMA, *Grid._SCHEMA)
+}
 _OTHER_FILE_SUFFIXES = (
     ".csv",
+    ".tsv",
     ".xls",
     ".xlsm",
     ".ods",
@@ -46,19 +59,36 @@ def read_case(path: Path, reading: Reading | None = None) -> Network | Grid:
         return foreign
     if path.is_dir():
         files = {file.name: file for file in csv_files(path)}
-        names = {label: file.stem for label, file in files.items()}
-        return _assemble(path, path.resolve().name, names, lambda label: read_csv(files[label]), "{}.csv")
+        names = {label: table_name(file) for label, file in files.items()}
+        return _assemble(
+            path, path.resolve().name, names, lambda label, known: read_csv(files[label], known), "{}.csv"
+        )
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         from reconfig.formats.workbook import read_workbook
 
-        sheets = read_workbook(path, _is_table)
+        sheets = read_workbook(path, lambda title: _KNOWN.get(keyword(title)))
+        tables = {keyword(title) for title, raw in sheets.items() if raw}
+        if tables <= {"generators"} and (units := read_units(path)):
+            return units
         names = {f'sheet "{title}"': title for title in sheets}
-        return _assemble(path, path.stem, names, lambda label: sheets[names[label]], 'sheet "{}"')
+        return _assemble(path, path.stem, names, lambda label, _: sheets[names[label]], 'sheet "{}"')
+    if path.suffix.lower() in (".tsv", ".txt") and (units := read_units(path)):
+        return units
     raise unknown_format(path)
 
 
-def _is_table(name: str) -> bool:
-    return keyword(name) in _TABLE_NAMES
+def table_name(file: Path) -> str:
+    """Windows hides the ending of a name, so people add it again."""
+    return keyword(file.stem).removesuffix(".csv").strip("_")
+
+
+def named_columns(kind: type[TableCase]) -> Known:
+    """What a row of `settings` or `changes` may name."""
+    return {
+        column.name: column
+        for columns in (*(table.columns for table in kind._SCHEMA.values()), kind._SETTINGS)
+        for column in columns
+    }
 
 
 def _kind(tables: set[str]) -> type[Network | Grid]:
@@ -74,20 +104,34 @@ def _replaced(names: Iterable[str], network: TableCase) -> set[str]:
 
 
 def csv_files(folder: Path) -> list[Path]:
+    """And the tables that were saved as other text. Hidden files and lock files are left out."""
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
         raise InputError(Issue(f"Cannot read this folder ({error.strerror}).", str(folder))) from None
-    return [file for file in entries if file.suffix.lower() == ".csv" and file.name[0] not in ".~"]
+    return [file for file in entries if file.name[0] not in ".~" and _holds_a_table(file)]
+
+
+def _holds_a_table(file: Path) -> bool:
+    """A file such as sources.txt is more often the user's notes, so it must have the table's columns."""
+    suffix = file.suffix.strip().lower()
+    if suffix != ".txt":
+        return suffix in TEXT_SUFFIXES
+    if not (known := _KNOWN.get(table_name(file))):
+        return False
+    try:
+        return not known.keys().isdisjoint(map(keyword, read_csv(file, known).header))
+    except InputError:
+        return not file.with_suffix(".csv").exists()  # if so, its fault is reported
 
 
 def table_files(folder: Path) -> list[str]:
     """The files in a folder that are named as tables of either kind of case."""
-    return [file.name for file in csv_files(folder) if _is_table(file.stem)]
+    return [file.name for file in csv_files(folder) if table_name(file) in _KNOWN]
 
 
 def _assemble(
-    path: Path, name: str, names: dict[str, str], read: Callable[[str], RawTable | None], label_of: str
+    path: Path, name: str, names: dict[str, str], read: Callable[[str, Known], RawTable | None], label_of: str
 ) -> Network | Grid:
     """`names` maps the label of each file or sheet to the name that the user gave it."""
     findings, raw, unread = Findings(), {}, set()
@@ -102,7 +146,7 @@ def _assemble(
             findings.issues.append(Issue(f'{label} is a second "{table}" table. Remove one.', str(path)))
         else:
             try:
-                raw[table] = read(label)
+                raw[table] = read(label, kind._SCHEMA[table].by_name)
             except InputError as error:
                 findings.issues += error.issues
                 unread.add(table)
@@ -112,7 +156,9 @@ def _assemble(
             message = f"{label_of.format(schema.name)} is missing. Add it, with the columns {columns}."
             findings.issues.append(Issue(message, str(path)))
             unread.add(schema.name)
-    return kind._from_raw({key: value for key, value in raw.items() if value}, findings, unread, name)
+    given_tables = {table: (cells, kind._SCHEMA[table].by_name) for table, cells in raw.items() if cells}
+    tables = settled(list(given_tables.values()), named_columns(kind))
+    return kind._from_raw(dict(zip(given_tables, tables, strict=True)), findings, unread, name)
 
 
 def write_case(network: TableCase, dest: Path, *, overwrite: bool = False, blanks: bool = False) -> None:
@@ -135,8 +181,8 @@ def write_case(network: TableCase, dest: Path, *, overwrite: bool = False, blank
     if dest.is_file() or (dest.suffix.lower() in _OTHER_FILE_SUFFIXES and not dest.is_dir()):
         raise InputError(Issue("Give a folder for the CSV files, or a name that ends in .xlsx.", str(dest)))
     files = csv_files(dest) if dest.is_dir() else []
-    replaced = _replaced((file.stem for file in files), network)
-    old = [file.name for file in files if file.stem in replaced]
+    replaced = _replaced(map(table_name, files), network)
+    old = [file.name for file in files if table_name(file) in replaced]
     _refuse_to_replace(dest, bool(old) and not overwrite)
     with staged(dest, stale=old) as scratch:
         for name, frame in frames.items():

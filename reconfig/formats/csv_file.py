@@ -5,64 +5,124 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from reconfig.core.cells import as_texts, is_number
+from reconfig.core.cells import as_text, as_texts, is_number
 from reconfig.core.errors import InputError, Issue
+from reconfig.core.limits import MAX_CELL_CHARACTERS
 from reconfig.core.tables import RawTable
-from reconfig.formats.grid import table_from_rows
-from reconfig.formats.text_file import read_bytes
+from reconfig.formats.grid import HEADER_WITHIN, Known, find_header, require_size, table_from_rows
+from reconfig.formats.text_file import count_lines, read_text
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 # A spreadsheet would run such text as a formula, so it is written behind an apostrophe. Text that
 # already has apostrophes there gets one more, which makes the reading exact.
 _FORMULA = re.compile(r"'*[=+\-@]")
-_OVERLONG_CURE = "Write numbers with a decimal point, and put text that holds a separator in quotes."
+_OVERLONG_CURE = "Put text that holds a separator in quotes, and so a number with a comma in it."
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)  # Excel hides this line
+_SPACE_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|\r\n]|\Z)')
+_SPLIT_NUMBER = re.compile(r"(^|,)-?\d+,\d+(\.\d+)?,")
+_SAMPLE = 200_000  # characters
 
 
-def read_csv(path: Path) -> RawTable:
-    text = _decode(path)
-    first_line = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0]
-    delimiter = max(",;\t", key=first_line.count)
-    overlong: dict[int, str] = {}
-    table = table_from_rows(str(path), _rows(path, text, delimiter, overlong))
-    return replace(table, garbled=overlong)
+class _Records(NamedTuple):
+    """The filled rows and their numbers. By row: the line where that is another, and why it is unreadable."""
+
+    rows: list[tuple[str, ...]]
+    numbers: list[int]
+    lines: dict[int, int]
+    broken: dict[int, str]
 
 
-def _decode(path: Path) -> str:
-    data, encoding = read_bytes(path)
-    try:
-        text = data.decode(encoding)
-        if "\0" not in text:
-            return text
-        offset = data.find(b"\0")
-    except UnicodeDecodeError as error:
-        offset = error.start
-    row = data.count(b"\n", 0, offset) + 1
-    raise InputError(Issue('This is not UTF-8 text. Save the file as "CSV UTF-8".', str(path), row))
+def read_csv(path: Path, known: Known) -> RawTable:
+    """The cells as they are written. The `known` columns tell the header from a title."""
+    text, notes = read_text(path)
+    declared = _DECLARED.match(text)
+    text = text[declared.end() :] if declared else text
+    separator = declared[1] if declared else _separator(text[:_SAMPLE], known)
+    require_size(str(path), count_lines(text) - 1, 0, text.count(separator))
+    records = _records(text, separator, bool(declared))
+    if records.broken:
+        records = _records(_SPACE_AFTER_QUOTE.sub('"', text), separator, bool(declared))
+    rows, numbers, lines, broken = records
+    top, named = find_header(rows, known)
+    for row, message in broken.items():
+        if not named or row > numbers[top]:  # a title may hold anything
+            raise InputError(Issue(message, str(path), row, line=lines.get(row)))
+    overlong = _overlong(records, top, separator)
+    table = table_from_rows(str(path), numbers, rows, known)
+    garbled = {row: message for row, message in overlong.items() if table.rows and row <= table.rows[-1]}
+    return replace(table, garbled=garbled, notes=[*notes, *table.notes], lines=lines, separator=separator)
 
 
-def _rows(path: Path, text: str, delimiter: str, overlong: dict[int, str]) -> Iterator[tuple[int, list[str]]]:
-    """Rows with too many cells are cut short, and noted in `overlong`."""
+def _separator(sample: str, known: Known) -> str:
+    """The one that brings out the most known columns, and then the widest header."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+        rows: list[list[str]] = []
+        with suppress(csv.Error):
+            rows.extend(islice(filter(any, reader), HEADER_WITHIN))
+        top, named = find_header(rows, known)
+        if len(rows) > top + 1 and len(rows[top]) == 1:  # a lone column, whose numbers may have commas
+            return named, int(all(len(row) == 1 for row in rows[top:]))
+        return named, len(rows[top]) if rows else 0
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _records(text: str, separator: str, hidden: int) -> _Records:
+    """`hidden` lines stood before the text."""
     reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
     )
-    escaped, width, number = "'" in text, 0, 0
-    try:
-        for number, cells in enumerate(reader, start=1):
-            if len(cells) > width and any(cell.strip() for cell in cells[width:]):
-                if width:
-                    overlong[number] = f"This row has more cells than the header's {width}. {_OVERLONG_CURE}"
-                    del cells[width:]
-                width = width or len(cells)
-            yield number, [_unescape(cell) for cell in cells] if escaped else cells
-    except csv.Error as error:
-        message = f"This row cannot be read ({error}). Look for a stray quotation mark."
-        raise InputError(Issue(message, str(path), number + 1)) from None
+    rows, numbers, lines, broken = found = _Records([], [], {}, {})
+    escaped, number, line = "'" in text, 0, 0
+    while len(broken) <= HEADER_WITHIN:
+        try:
+            for cells in reader:
+                number += 1
+                if line + hidden >= number:
+                    lines[number] = line + hidden + 1
+                line = reader.line_num
+                if cells and (as_text(cells[0]) or as_text("".join(cells))):
+                    numbers.append(number)
+                    # The garbage collector stops tracking tuples of text, but not lists.
+                    rows.append(tuple(map(_unescape, cells) if escaped else cells))
+            break
+        except csv.Error as error:
+            number += 1
+            if line + hidden >= number:
+                lines[number] = line + hidden + 1
+            line, long = reader.line_num, "field limit" in str(error)
+            reason = f"a cell is past the limit of {MAX_CELL_CHARACTERS:,} characters" if long else error
+            broken[number] = f"This row cannot be read ({reason}). Look for a stray quotation mark."
+    return found
+
+
+def _overlong(records: _Records, top: int, separator: str) -> dict[int, str]:
+    """Rows with more cells than the header. They are cut short."""
+    rows, found = records.rows, {}
+    widths = set(map(len, rows[top + 1 :]))
+    if not widths or max(widths) <= (width := len(rows[top])):
+        return {}
+    for at in range(top + 1, len(rows)):
+        if len(cells := rows[at]) > width:
+            # A comma in a number pushes the rest along, and what falls off the end may be a blank.
+            split = separator == "," and width in widths and _SPLIT_NUMBER.search(",".join(cells))
+            if split or any(as_texts(cells[width:])):
+                found[records.numbers[at]] = (
+                    f"This row has more cells than the header's {width}. {_OVERLONG_CURE}"
+                )
+            rows[at] = cells[:width]
+    return found
 
 
 def _unescape(cell: str) -> str:

@@ -1,26 +1,107 @@
-"""Find the header and the filled rows in a grid of cells, from a CSV file or a sheet."""
+"""Find the table in a grid of cells, from a CSV file or a sheet: below any title, and above any footer."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
-from reconfig.core.cells import as_text
+from reconfig.core.cells import as_texts, keyword
+from reconfig.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
+from reconfig.core.schema import Column
 from reconfig.core.tables import RawTable
 
+Known: TypeAlias = Mapping[str, Column]  # the columns that a table may have, by name
+Row: TypeAlias = Sequence[Any]
 
-def table_from_rows(file: str, rows: Iterable[tuple[int, Sequence[Any]]]) -> RawTable:
-    """The first filled row is the header. Empty rows are skipped; the others keep their numbers."""
-    numbers, grid = [], []
-    for number, cells in rows:
-        if any(map(as_text, cells)):
-            numbers.append(number)
-            grid.append(tuple(cells))  # the garbage collector stops tracking tuples of text, but not lists
-    if not grid:
+HEADER_WITHIN = 100  # filled rows
+_FOOTER_WITHIN = 20
+_TOTAL = re.compile(
+    r"(grand_|sub_?)?(total[es]?|totais|sum|summe|soma|suma|somme|gesamt)(_geral|_general)?:?"
+)
+_REMARK = re.compile(r"[#*] |```|[^\W\d][\w ]{0,30}:( |$)")
+_FIGURE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
+
+
+def require_size(file: str, rows: int, columns: int, cells: int) -> None:
+    cure = "Remove what is unused, or split the case."
+    require_within("rows", rows, MAX_ROWS, cure, file)
+    require_within("columns", columns, MAX_COLUMNS, cure, file)
+    require_within("cells", cells, MAX_CELLS, cure, file)
+
+
+def find_header(rows: Sequence[Row], known: Known) -> tuple[int, int]:
+    """The place of the first row that names the most columns, and how many it names."""
+    counts = [len(known.keys() & map(keyword, set(as_texts(row)))) for row in rows[:HEADER_WITHIN]]
+    most = max(counts, default=0)
+    return (counts.index(most) if counts else 0), most
+
+
+def table_from_rows(file: str, numbers: Sequence[int], rows: Sequence[Row], known: Known) -> RawTable:
+    """`rows` are the filled ones, and `numbers` those that the user sees beside them."""
+    if not rows:
         return RawTable(file, [], [], [])
-    width = max(map(len, grid))
-    flat = list(chain.from_iterable(row + ("",) * (width - len(row)) for row in grid))
+    top = find_header(rows, known)[0]
+    header = as_texts(rows[top])
+    places = {at: known[name] for at, name in enumerate(map(keyword, header)) if name in known}
+    notes = [
+        f"row {numbers[at]} stands above the header, and is skipped. If it is data, move it below."
+        for at in range(top)
+        if _is_like_data(as_texts(rows[at]), places)
+    ][:3]
+    end, skipped = _footer(numbers, rows, top, places)
+    body = rows[top + 1 : end]
+    widths = set(map(len, body))
+    width = max([len(header), *widths])
+    require_size(file, len(body), width, len(body) * width)
+    padded = body if widths == {width} else ((*row, *[""] * (width - len(row))) for row in body)
+    flat = list(chain.from_iterable(padded))
     columns = [flat[position::width] for position in range(width)]
-    header = [as_text(column[0]) for column in columns]
-    return RawTable(file, header, [column[1:] for column in columns], numbers[1:], numbers[0])
+    header += [""] * (width - len(header))
+    return RawTable(file, header, columns, numbers[top + 1 : end], numbers[top], notes=[*notes, *skipped])
+
+
+def _under(texts: list[str], places: Mapping[int, Column]) -> list[tuple[Column, str]]:
+    return [(column, texts[at] if at < len(texts) else "") for at, column in places.items()]
+
+
+def _is_like_data(texts: list[str], places: Mapping[int, Column]) -> bool:
+    """As when the header was sorted in among the rows."""
+    cells = _under(texts, places)
+    filled = [(column, text) for column, text in cells if text]
+    return len(filled) >= min(2, len(cells)) and _could_be_data(cells)
+
+
+def _could_be_data(cells: list[tuple[Column, str]]) -> bool:
+    return all(
+        (column.kind != "number" or _FIGURE.fullmatch(text)) if text else not column.required
+        for column, text in cells
+    )
+
+
+def _footer(
+    numbers: Sequence[int], rows: Sequence[Row], top: int, places: Mapping[int, Column]
+) -> tuple[int, list[str]]:
+    """Where the data ends, and warnings. A doubtful row stays, for the checks to refuse."""
+    end, notes = len(rows), list[str]()
+    pending: list[str] = []
+    for at in range(len(rows) - 1, max(top, len(rows) - 1 - _FOOTER_WITHIN), -1):
+        texts = as_texts(rows[at])
+        first, *others = [text for text in texts if text] or [""]
+        cells = _under(texts, places)
+        apart, faulty = numbers[at] > numbers[at - 1] + 1, not _could_be_data(cells)
+        named = sum(column.kind != "number" and bool(text) and text != first for column, text in cells)
+        if _TOTAL.fullmatch(keyword(first)) and not named and at > top + 1 and (others or faulty):
+            pending.append(f"row {numbers[at]} is taken for a total, and is skipped.")
+            sure = True
+        elif _REMARK.match(first) and len(others) < 2 and (faulty or not others):
+            sure = apart or (faulty and not others)
+        elif " " in first and not others and faulty and not _FIGURE.match(first):
+            pending.append(f'row {numbers[at]} is taken for a note, and is skipped ("{first[:40]}").')
+            sure = apart
+        else:
+            break
+        if sure:
+            end, notes = at, pending[::-1]
+    return end, notes

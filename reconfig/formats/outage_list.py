@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from reconfig.core.errors import InputError, Issue
 from reconfig.core.outcome import Outcome
 from reconfig.core.schema import Column, Table
 from reconfig.core.tables import CheckedTable, Findings, RawTable
-from reconfig.formats.csv_file import read_csv
+from reconfig.formats.one_table import read_table
 from reconfig.formats.results import read_result
 
 _OUTAGES = Table(
@@ -49,13 +48,13 @@ def read_outages(given: Any) -> tuple[pd.DataFrame, str, list[str], dict[str, An
             raise InputError(f"This is a result of {given.study}. Give one of n11.")
         return _typed(given.tables["outages"]), given.run["case"], list(given.warnings), dict(given.options)
     if isinstance(given, str | os.PathLike):
-        if not path.is_file():
+        if not path.exists():
             raise InputError(
                 Issue(
                     "There is no such file or folder. Give what `n11 --out` wrote, or a CSV file.", str(given)
                 )
             )
-        raw, name = read_csv(path), path.stem
+        raw, name = read_table(path, _OUTAGES.by_name, "delta_severity_min"), path.stem
     elif isinstance(given, pd.DataFrame | list | tuple):
         raw, name = RawTable.from_frame("outages", given), "the table"
     else:
@@ -63,7 +62,7 @@ def read_outages(given: Any) -> tuple[pd.DataFrame, str, list[str], dict[str, An
             f"Give a result of n11, its folder, a CSV file or a DataFrame, not {type(given).__name__}."
         )
     known = [at for at, label in enumerate(raw.header) if keyword(label) in _OUTAGES.column_names]
-    raw = replace(raw, header=[raw.header[at] for at in known], columns=[raw.columns[at] for at in known])
+    raw = raw.keeping(known)
     table = CheckedTable(_OUTAGES, raw, findings := Findings())
     if findings.issues or not len(table):
         raise InputError(findings.issues or Issue("There are no outages here. Give one a row.", raw.file))

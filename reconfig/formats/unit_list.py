@@ -15,7 +15,7 @@ from reconfig.core.cells import keyword
 from reconfig.core.errors import InputError, Issue
 from reconfig.core.schema import Column, Table
 from reconfig.core.tables import CheckedTable, Findings, RawTable
-from reconfig.formats.csv_file import read_csv
+from reconfig.formats.one_table import read_table
 from reconfig.transmission import Grid
 
 _BUS = "system"
@@ -24,8 +24,13 @@ _LOADS = Table("hourly_mw", "", (Column("load_mw", "number", "", required=True, 
 
 def read_units(path: Path) -> Grid | None:
     """None if the file is one table of a case's folder, or lists no units."""
-    raw = read_csv(path)
-    in_a_case = keyword(path.stem) == "generators" and path.with_name("buses.csv").exists()
+    known = Grid._SCHEMA["generators"].by_name
+    raw = read_table(
+        path, known | {name: replace(known[name], required=False) for name in ("id", "bus")}, "pmax_mw"
+    )
+    in_a_case = keyword(path.stem) == "generators" and any(
+        keyword(file.stem) == "buses" for file in path.parent.glob("*.*")
+    )
     return None if in_a_case or "pmax_mw" not in map(keyword, raw.header) else _one_bus(raw, path.stem)
 
 
@@ -36,22 +41,23 @@ def grid_of_units(units: Any) -> Grid:
 
 def _one_bus(raw: RawTable, name: str) -> Grid:
     count = len(raw.rows)
-    columns = [pair for pair in zip(raw.header, raw.columns, strict=True) if keyword(pair[0]) != "bus"]
+    kept = raw.keeping([at for at, label in enumerate(raw.header) if keyword(label) != "bus"])
+    columns = list(zip(kept.header, kept.columns, strict=True))
     findings = Findings()
     if len(columns) < len(raw.header):
         findings.warnings.append(f'{raw.file}: column "bus" is not used, since there is no network.')
     columns.append(("bus", [_BUS] * count))
     if "id" not in map(keyword, raw.header):
         columns.append(("id", [f"G{number + 1}" for number in range(count)]))
-    units = replace(raw, header=[label for label, _ in columns], columns=[cells for _, cells in columns])
+    units = replace(kept, header=[label for label, _ in columns], columns=[cells for _, cells in columns])
     buses = RawTable.from_frame("buses", [{"id": _BUS, "type": "slack", "p_mw": 0}])
     return Grid._from_raw({"buses": buses, "generators": units}, findings, set(), name)
 
 
 def read_loads(given: Any) -> Floats:
-    """From numbers, or from the column `load_mw` of a CSV file. Other columns, such as dates, are skipped."""
+    """From numbers, or from the column `load_mw` of a file. Other columns, such as dates, are skipped."""
     if isinstance(given, str | os.PathLike):
-        raw = read_csv(Path(given).expanduser())
+        raw = read_table(Path(given).expanduser(), _LOADS.by_name, "load_mw")
     elif isinstance(given, pd.DataFrame):
         raw = RawTable.from_frame(_LOADS.name, given)
     elif pd.api.types.is_list_like(given) and not isinstance(given, dict | set):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+import zipfile
+from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,56 +18,65 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from reconfig.core.errors import InputError, Issue
+from reconfig.core.limits import MAX_UNZIPPED_BYTES, MAX_ZIP_RATIO, require_within
 from reconfig.core.schema import Column, Table
 from reconfig.core.tables import RawTable
-from reconfig.formats.grid import table_from_rows
+from reconfig.formats.grid import Known
+from reconfig.formats.text_file import require_file
+from reconfig.formats.worksheet import read_sheet
 
 _LAST_ROW = 1_048_576
+_SMALL_BYTES = 10 * 1024**2  # so little may be packed as tightly as it likes
 
 
-def read_workbook(path: Path, wanted: Callable[[str], bool]) -> dict[str, RawTable | None]:
-    """Every sheet by its title. Those that are not wanted are not read, and are None."""
+def read_workbook(
+    path: Path, wanted: Callable[[str], Known | None], *, hidden: bool = True
+) -> dict[str, RawTable | None]:
+    """Every sheet by its title. `wanted` gives the columns that it may have.
+
+    A sheet that is not wanted is None, and so is a hidden one unless `hidden`.
+    """
+    require_file(path)
     try:
+        stale = _inspect(path)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl lists the features that it skips, such as styles
             with (
-                closing(openpyxl.load_workbook(path, read_only=True)) as typed,
-                closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as calculated,
+                path.open("rb") as file,
+                closing(openpyxl.load_workbook(file, read_only=True, keep_links=False)) as book,
             ):
                 return {
-                    sheet.title: _read_sheet(path, sheet, calculated[sheet.title])
-                    if wanted(sheet.title)
+                    sheet.title: read_sheet(f'{path}, sheet "{sheet.title}"', sheet, known, stale)
+                    if (known := wanted(sheet.title)) and (hidden or sheet.sheet_state == "visible")
                     else None
-                    for sheet in typed.worksheets
+                    for sheet in book.worksheets
                 }
+    except InputError:
+        raise
     except Exception as error:  # a damaged file surfaces as nearly any error of zipfile, XML or openpyxl
-        message = f"This cannot be read as a workbook ({error}). Save it again as .xlsx."
+        message = f"This cannot be read as a workbook ({error}). Save it again as .xlsx, with no password."
+        if path.name.startswith("~$"):
+            message = f'This is the lock file of an open workbook. Give "{path.name[2:]}".'
         raise InputError(Issue(message, str(path))) from None
 
 
-def _read_sheet(path: Path, typed: Any, calculated: Any) -> RawTable:
-    for sheet in (typed, calculated):
-        sheet.reset_dimensions()  # some programs store a wrong size, which would cut rows off
-    rows = list(typed.iter_rows(values_only=True))
-    if any(isinstance(cell, str) and cell.startswith("=") for row in rows for cell in row):
-        rows = list(_with_results(rows, calculated))
-    table = table_from_rows(f'{path}, sheet "{typed.title}"', enumerate(rows, start=1))
-    return replace(table, letters=[get_column_letter(i + 1) for i in range(len(table.header))])
-
-
-def _with_results(rows: list[Any], calculated: Any) -> Iterator[list[Any]]:
-    """A formula gives its stored result. One that has none stays as text, lest it pass for a blank."""
-    for typed, results in zip(rows, calculated.iter_rows(), strict=True):
-        yield [
-            text if cell.value is None and cell.data_type != "str" else cell.value
-            for text, cell in zip(typed, results, strict=True)
-        ]
+def _inspect(path: Path) -> bool:
+    """Refuse what is too large. True if the program that wrote it asks for its formulas to be calculated."""
+    with zipfile.ZipFile(path) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())  # zipfile never gives more than is stated
+        cure = "Copy the tables to a new workbook, or save them as CSV files."
+        require_within("bytes when unzipped", size, MAX_UNZIPPED_BYTES, cure, str(path))
+        if size > _SMALL_BYTES:
+            ratio = size / path.stat().st_size
+            require_within("times its size when unzipped", ratio, MAX_ZIP_RATIO, cure, str(path))
+        main = "xl/workbook.xml"
+        return main in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read(main)
 
 
 def sheet_titles(path: Path) -> list[str]:
     """A file that is no workbook has none."""
     try:
-        return list(read_workbook(path, lambda _: False))
+        return list(read_workbook(path, lambda _: None))
     except InputError:
         return []
 

@@ -121,7 +121,7 @@ def test_harmless_differences_in_csv_files(tmp_path, resave):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"id,bus,p_mw\nS\xe3o,A,1\n", "row 2: This is not UTF-8"),
+        (b"id,bus,p_mw\nS\0o,A,1\n", "line 2: This is not a text file"),
         (b"id,bus,p_mw\nP,A,1,5\n", "row 2: This row has more cells"),
         (b'id,bus,p_mw\n"P,A,1\nQ,A,1\n', "row 2: This row cannot be read"),
         (b"", "no rows"),

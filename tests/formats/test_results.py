@@ -135,7 +135,7 @@ def test_no_cell_of_any_csv_file_is_a_formula(tmp_path, formulas):
     )
     assert_same_case(tmp_path / "out/case", formulas.network)
     assert_same_case(tmp_path / "converted", formulas.network)
-    assert list(read_csv(tmp_path / "out/loads.csv").columns[0]) == FORMULAS
+    assert list(read_csv(tmp_path / "out/loads.csv", {}).columns[0]) == FORMULAS
     assert reconfig.Result.load(tmp_path / "out").tables["loads"]["id"].tolist() == FORMULAS
 
 

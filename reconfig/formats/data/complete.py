@@ -19,7 +19,7 @@ def add_data(case: AnyCase, sources: Sequence[Source], typical_rates: bool) -> A
     draft = Draft(case)
     overlay = Overlay(draft)
     for source in sources:
-        overlay.add(read_source(source))
+        overlay.add(read_source(source, draft))
     _apply_lengths(draft, overlay.per_km, typical_rates)
     if typical_rates:
         fill_typical(draft)

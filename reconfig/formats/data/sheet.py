@@ -13,10 +13,16 @@ class Sheet:
     def __init__(self, raw: RawTable) -> None:
         self.file, self.numbers, self._raw = raw.file, raw.rows, raw
         self._places: dict[str, int] = {}
-        issues = [Issue(message, raw.file, row) for row, message in raw.garbled.items()]
+        numbers = set(raw.rows) - raw.garbled.keys() if raw.faults else set()
+        issues = [raw.issue(message, row) for row, message in raw.garbled.items()]
         for place, label in enumerate(raw.header):
             if label and self._places.setdefault(keyword(label), place) != place:
                 issues.append(self.issue(None, keyword(label), "This column appears twice. Remove one."))
+        issues += [
+            raw.issue(message, row, column, self._places.get(column))
+            for (row, column), message in raw.faults.items()
+            if row in numbers
+        ]
         if issues:
             raise InputError(issues)
         self.header = list(self._places)
@@ -32,12 +38,8 @@ class Sheet:
 
     def issue(self, index: int | None, column: str | None, message: str) -> Issue:
         """A fault in a row, or in the header."""
-        row, place = (
-            self._raw.header_row if index is None else self.numbers[index],
-            self._places.get(column or ""),
-        )
-        cell = f"{self._raw.letters[place]}{row}" if self._raw.letters and place is not None else None
-        return Issue(message, self.file, row, column, cell)
+        row = self._raw.header_row if index is None else self.numbers[index]
+        return self._raw.issue(message, row, column, self._places.get(column or ""))
 
 
 class RowError(Exception):
