@@ -20,6 +20,7 @@ from reconfig.bulk.units import UnitModel, unit_models
 from reconfig.core.arrays import Bools
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, suggest
+from reconfig.core.limits import counted
 from reconfig.grid.circuit import filled, in_service
 from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
 
@@ -116,7 +117,7 @@ def list_scenarios(case: TableCase, asked: Sequence[str]) -> tuple[list[Scenario
     classes = scenario_classes(table, asked)
     if (count := math.prod(map(len, classes))) > MOST_SCENARIOS:
         raise InputError(
-            f"That makes {count:,} scenarios; at most {MOST_SCENARIOS:,} are allowed. Name some."
+            f"That makes {counted(count)} scenarios; at most {MOST_SCENARIOS:,} are allowed. Name some."
         )
     scenarios = [_scenario(case, rows) for rows in itertools.product(*classes)]
     return scenarios, notes

@@ -31,6 +31,7 @@ _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}( .*)?|\d\d?[-/. ]+[^\W\d]{3}\.?|[^\W\d]{3}[-/. ]+\d\d|\d+(:\d\d)+"
 )
 _UNIT = re.compile(r"[(\[].*[)\]]|[kM]?(W|VA|var|V|m)|h|hours|%|pu|ohm|1?/ ?(yr|year)", re.IGNORECASE)
+_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+ ?-")  # as accountants write it
 _DIGITS = re.compile(r"[0-9eE+\-.]*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _LARGEST = 1e15  # beyond this, sums of products can overflow
@@ -150,6 +151,8 @@ def _not_a_number(text: str) -> str:
         cure = "Enter the value, or save the workbook in a spreadsheet program so that it is calculated."
     elif _DATE.fullmatch(text):
         cure = "A spreadsheet may have made a date or time of it. Format it as a number, and type it again."
+    elif _NEGATIVE.fullmatch(text):
+        cure = f"If it is negative, write it as -{text.strip('()- ')[:60]}."
     elif _UNIT.fullmatch(text):
         cure = "If this row holds units, remove it: the name of a column gives its unit."
     elif is_number(text.replace(",", "").replace(".", "")):

@@ -8,12 +8,15 @@ MAX_FILE_BYTES = 1024**3
 MAX_UNZIPPED_BYTES = 1024**3
 MAX_ZIP_RATIO = 200  # sheets shrink 10 to 30 times
 MAX_LINES = 20_000_000
+MAX_RECORD_CHARACTERS = 10_000  # in a line of a raw file
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 50_000_000
 MAX_CELL_CHARACTERS = 131_072  # that of the module csv
 MAX_SWEEP_BYTES = 4 * 1024**2
-MAX_SWEEP_AXES = 50
+MAX_SWEEP_RUNS = 100_000
+MAX_SWEEP_AXES = 50  # of the grid, and of the sample
+MAX_SWEEP_DEPTH = 20
 
 
 def require_within(what: str, found: float, limit: float, cure: str, file: str | None = None) -> None:

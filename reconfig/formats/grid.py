@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import chain
@@ -11,16 +12,18 @@ from reconfig.core.cells import as_texts, keyword
 from reconfig.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
 from reconfig.core.schema import Column
 from reconfig.core.tables import RawTable
+from reconfig.formats.numbers import plain_number
 
 Known: TypeAlias = Mapping[str, Column]  # the columns that a table may have, by name
 Row: TypeAlias = Sequence[Any]
 
 HEADER_WITHIN = 100  # filled rows
 _FOOTER_WITHIN = 20
+_ANY_NUMBER = Column("", "number", "")
 _TOTAL = re.compile(
     r"(grand_|sub_?)?(total[es]?|totais|sum|summe|soma|suma|somme|gesamt)(_geral|_general)?:?"
 )
-_REMARK = re.compile(r"[#*] |```|[^\W\d][\w ]{0,30}:( |$)")
+_REMARK = re.compile(r"[#*] |[^\W\d][\w ]{0,30}:( |$)")
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 
 
@@ -80,6 +83,25 @@ def _could_be_data(cells: list[tuple[Column, str]]) -> bool:
     )
 
 
+def _is_total(above: Sequence[Row], texts: list[str], places: Mapping[int, Column]) -> bool:
+    """A plant may be called Soma. A total has no text but its label, and adds up or else cannot be data."""
+    label = next(at for at, text in enumerate(texts) if text)
+    filled = [at for at in places if label < at < len(texts) and texts[at]]
+    sums = {at for at in filled if _adds_up(as_texts([row[at] for row in above if at < len(row)]), texts[at])}
+    if any(places[at].kind != "number" and at not in sums for at in filled):
+        return False
+    return any(places[at].kind == "number" for at in sums) or not _could_be_data(_under(texts, places))
+
+
+def _adds_up(parts: list[str], total: str) -> bool:
+    """With either decimal mark, and within the rounding of what a sheet shows."""
+    for mark in ".," if _FIGURE.fullmatch(total) else "":
+        whole, *rest = (float(plain_number(text, mark, _ANY_NUMBER) or 0) for text in (total, *parts))
+        if whole and math.isclose(whole, sum(rest), rel_tol=0.01):
+            return True
+    return False
+
+
 def _footer(
     numbers: Sequence[int], rows: Sequence[Row], top: int, places: Mapping[int, Column]
 ) -> tuple[int, list[str]]:
@@ -91,8 +113,14 @@ def _footer(
         first, *others = [text for text in texts if text] or [""]
         cells = _under(texts, places)
         apart, faulty = numbers[at] > numbers[at - 1] + 1, not _could_be_data(cells)
-        named = sum(column.kind != "number" and bool(text) and text != first for column, text in cells)
-        if _TOTAL.fullmatch(keyword(first)) and not named and at > top + 1 and (others or faulty):
+        if first == "```":  # copied with its code fence
+            sure = True
+        elif _TOTAL.fullmatch(keyword(first)) and at > top + 1 and (others or faulty):
+            if not _is_total(rows[top + 1 : at], texts, places):
+                notes.append(
+                    f'row {numbers[at]} is named "{first}", and is read as data. Remove it if it is a total.'
+                )
+                break
             pending.append(f"row {numbers[at]} is taken for a total, and is skipped.")
             sure = True
         elif _REMARK.match(first) and len(others) < 2 and (faulty or not others):

@@ -11,6 +11,7 @@ from typing import Any
 
 from reconfig.core.errors import InputError, Issue
 from reconfig.core.extras import require_extra
+from reconfig.core.limits import MAX_RECORD_CHARACTERS
 from reconfig.formats.imported import imported_case
 from reconfig.formats.psse_records import Records
 from reconfig.formats.psse_tables import Tables
@@ -31,6 +32,10 @@ _HARMLESS = (
 
 def read_raw(path: Path) -> Grid:
     lines, notes = read_lines(path), []
+    for row, line in enumerate(lines, start=1):
+        if len(line) > MAX_RECORD_CHARACTERS:
+            message = f"This line is past the limit of {MAX_RECORD_CHARACTERS:,} characters."
+            raise InputError(Issue(f"{message} Look for lost line ends.", str(path), row))
     first = next((row for row, line in enumerate(lines) if not line.lstrip().startswith("@!")), 0)
     header = re.split(r"\s*,\s*|\s+", lines[first].split("/")[0].strip())
     version = header[2] if len(header) > 2 else ""

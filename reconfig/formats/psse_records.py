@@ -36,7 +36,7 @@ _SECTIONS = {
 }
 _CHECKED = ("BUS", "LOAD", "FIXED SHUNT", "GENERATOR", "BRANCH", "TRANSFORMER", "SWITCHED SHUNT")
 _FIELD = re.compile(r"""\s*('[^']*'|"[^"]*"|[^\s,/'"]*)\s*(,?)""")
-_END = re.compile(r"\s*0\s*,?\s*(/|$)")
+_END = re.compile(r"\s*0\s*+,?\s*(/|$)")
 
 
 class Records:

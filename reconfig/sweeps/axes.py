@@ -17,9 +17,9 @@ import pandas as pd
 
 from reconfig.core.cells import as_text
 from reconfig.core.errors import InputError, suggest
+from reconfig.core.limits import MAX_SWEEP_AXES, MAX_SWEEP_RUNS, require_within
 from reconfig.sweeps import changes
 
-MOST_RUNS = 100_000
 _LAWS = ("uniform", "log_uniform", "integer", "choice")
 _LARGEST_BOUND = 1e15
 
@@ -35,18 +35,18 @@ class Axis:
 
 
 def too_many(what: str) -> InputError:
-    return InputError(f"{what}; the limit is {MOST_RUNS:,} runs. Use fewer values, or split the sweep.")
+    return InputError(f"{what}; the limit is {MAX_SWEEP_RUNS:,} runs. Use fewer values, or split the sweep.")
 
 
 def listed(name: str, given: Any) -> list[Any]:
     """The entries of a list, a range or an array, of which there must be some and not too many."""
     if not pd.api.types.is_list_like(given) or isinstance(given, Mapping | set | frozenset):
         raise InputError(f"{name} is {given!r}; give a list of values, in square brackets.")
-    values = [one.item() if isinstance(one, np.generic) else one for one in islice(given, MOST_RUNS + 1)]
+    values = [one.item() if isinstance(one, np.generic) else one for one in islice(given, MAX_SWEEP_RUNS + 1)]
     if not values:
         raise InputError(f"{name} has no values. Give at least one, or leave it out.")
-    if len(values) > MOST_RUNS:
-        raise too_many(f"{name} has over {MOST_RUNS:,} values")
+    if len(values) > MAX_SWEEP_RUNS:
+        raise too_many(f"{name} has over {MAX_SWEEP_RUNS:,} values")
     return values
 
 
@@ -133,6 +133,8 @@ def _flat(section: str, given: Any, nested: Callable[[str, Mapping[str, Any]], b
         if name in found:
             raise InputError(f"{section} has {name} twice. Remove one.")
         found[name] = value
+    if section != "options":
+        require_within(f"names in {section}", len(found), MAX_SWEEP_AXES, "Vary fewer, or split the sweep.")
     return found
 
 

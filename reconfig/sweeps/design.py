@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,10 +12,12 @@ from typing import Any
 
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, require_count, suggest
+from reconfig.core.limits import MAX_SWEEP_RUNS, counted
 from reconfig.core.version import SWEEP_FORMAT
-from reconfig.formats.text_file import read_bytes
-from reconfig.sweeps.axes import MOST_RUNS, Axis, fixed_values, grid_axes, listed, sample_axes, too_many
+from reconfig.sweeps.axes import Axis, fixed_values, grid_axes, listed, sample_axes, too_many
+from reconfig.sweeps.spelling import respelled
 from reconfig.sweeps.study import Study
+from reconfig.sweeps.toml_text import Lines, at_lines, read_toml
 
 _KEYS = ("study", "cases", "options", "grid", "sample", "samples", "seeds", "seed", "figures", "compare")
 
@@ -38,6 +39,7 @@ class Design:
     seed: int
     figures: list[str]
     compare: str | None
+    lines: Lines
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -51,15 +53,13 @@ class Design:
 
 
 def read_file(path: Path) -> dict[str, Any]:
-    """The keys of a sweep file, which are the arguments of `reconfig.sweep`."""
-    data, encoding = read_bytes(path)
-    try:
-        keys = tomllib.loads(data.decode(encoding))
-    except UnicodeDecodeError:
-        raise InputError("This is not UTF-8 text. Save it as such.") from None
-    except (ValueError, RecursionError) as error:
-        cure = 'Text needs quotes, as in study = "place", and so does a key with brackets in it.'
-        raise InputError(f"This is not valid TOML: {error}. {cure}") from None
+    """The keys of a sweep file, which are the arguments of `reconfig.sweep`, and their `lines`."""
+    keys, lines = read_toml(path)
+    with at_lines(lines):
+        return _checked(respelled(keys)) | {"lines": lines}
+
+
+def _checked(keys: dict[str, Any]) -> dict[str, Any]:
     require_count("format", version := keys.pop("format", SWEEP_FORMAT), least=1)
     if version > SWEEP_FORMAT:
         message = f"This sweep has format {version}; this version reads {SWEEP_FORMAT}."
@@ -75,12 +75,17 @@ def read_file(path: Path) -> dict[str, Any]:
 
 def design_of(study: Study, keys: Mapping[str, Any]) -> Design:
     """`keys` are those of a sweep file. One that is None counts as left out."""
+    with at_lines(keys.get("lines", {})):
+        return _design(study, keys)
+
+
+def _design(study: Study, keys: Mapping[str, Any]) -> Design:
     seed = 1 if keys.get("seed") is None else _count("seed", keys["seed"], least=0)
     if bool(keys.get("sample")) != (keys.get("samples") is not None):
         raise InputError("sample and samples go together: the laws, and the number of points to draw.")
     points = _count("samples", keys["samples"], least=1) if keys.get("sample") else 1
-    if points > MOST_RUNS:
-        raise too_many(f"samples is {points:,}")
+    if points > MAX_SWEEP_RUNS:
+        raise too_many(f"samples is {counted(points)}")
     grid = grid_axes(keys.get("grid"))
     design = Design(
         study,
@@ -93,12 +98,13 @@ def design_of(study: Study, keys: Mapping[str, Any]) -> Design:
         seed,
         _figures(keys.get("figures")),
         _compared(keys.get("compare"), [axis.name for axis in grid]),
+        keys.get("lines", {}),
     )
     names = Counter([*design.fixed, *(axis.name for axis in (*design.grid, *design.sample))])
     if twice := [name for name, count in names.items() if count > 1]:
         raise InputError(f"{twice[0]} stands in more than one of options, grid and sample. Keep one.")
-    if (runs := math.prod(design.shape)) > MOST_RUNS:
-        raise too_many(f"This sweep has {runs:,} runs")
+    if (runs := math.prod(design.shape)) > MAX_SWEEP_RUNS:
+        raise too_many(f"This sweep has {counted(runs)} runs")
     return design
 
 

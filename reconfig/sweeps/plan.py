@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
-
-import numpy as np
 
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError
@@ -16,6 +15,7 @@ from reconfig.sweeps.changes import Change
 from reconfig.sweeps.design import Design
 from reconfig.sweeps.fingerprint import digest
 from reconfig.sweeps.inputs import Given, Inputs
+from reconfig.sweeps.toml_text import at_lines
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,9 @@ class Run:
 
 def plan(design: Design, inputs: Inputs) -> list[Run]:
     """In the order of `design.shape`, with the seed changing fastest. Bad input is refused here."""
-    planner = _Planner(design, inputs)
-    return [run for place in np.ndindex(design.shape[:-1]) for run in planner.runs(place)]
+    with at_lines(design.lines):
+        planner = _Planner(design, inputs)
+        return [run for place in product(*map(range, design.shape[:-1])) for run in planner.runs(place)]
 
 
 class _Planner:

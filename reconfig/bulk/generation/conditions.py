@@ -19,6 +19,7 @@ from reconfig.bulk.units import unit_models
 from reconfig.core.arrays import Bools, Floats
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError
+from reconfig.core.limits import counted
 from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
 
 _MOST_SCENARIOS = 5_000
@@ -93,7 +94,7 @@ def _scenarios(case: TableCase, asked: Sequence[str]) -> Iterator[_Scenario]:
     table, _ = with_chances(case._tables["scenarios"], case._tables["scenario_transitions"])
     classes = scenario_classes(table, asked)
     if (count := math.prod(map(len, classes))) > _MOST_SCENARIOS:
-        raise InputError(f"The scenarios combine in {count:,} ways. Keep them to {_MOST_SCENARIOS:,}.")
+        raise InputError(f"The scenarios combine in {counted(count)} ways. Keep them to {_MOST_SCENARIOS:,}.")
     lines = set(case._tables["branches"]["id"])  # a name that a unit has too is the branch's
     elements = {*lines, *case._tables["generators"]["id"]}
     for rows in itertools.product(*classes):
