@@ -39,6 +39,15 @@ _FIELD = re.compile(r"""\s*('[^']*'|"[^"]*"|[^\s,/'"]*)\s*(,?)""")
 _END = re.compile(r"\s*0\s*+,?\s*(/|$)")
 
 
+def _is_absurd(field: str) -> bool:
+    """Not finite, or so large or small that a square or a ratio of it would not be."""
+    try:
+        size = abs(float(field))
+    except ValueError:
+        return False
+    return size != 0 and not 1e-50 < size < 1e50
+
+
 class Records:
     """`lines` are mended in place. `rows[section]` are the indices of its lines."""
 
@@ -47,6 +56,7 @@ class Records:
         self.rows: dict[str, list[int]] = defaultdict(list)
         self._split(first, version)
         self._fields = {row: self._read(row) for name in _CHECKED for row in self.rows[name]}
+        self._fields[first] = self._read(first)[:6]
         if not self._issues:
             self._check()
         if self._issues:
@@ -105,6 +115,10 @@ class Records:
                 cure = "Remove one, or give it another identifier"
                 self._fault(row, f"This {str(key[0]).lower()} repeats that of row {earlier + 1}. {cure}.")
 
+        for row, fields in self._fields.items():
+            for field in filter(_is_absurd, fields):
+                cure = "Enter a number of ordinary size, or put a name in quotes"
+                self._fault(row, f"Found {field[:30]}, which no study can use. {cure}.")
         for row in self.rows["BUS"]:
             require_new(row, "BUS", self._field(row, 0))
             if self._field(row, 3) not in ("", "1", "2", "3", "4"):

@@ -120,6 +120,14 @@ NAMES = ["branches", "settings", "generators", "workbook", "sheet", "data"]
 NAMES += ["units", "loads", "outages", "sweep", "raw", "dyr"]
 
 
+@pytest.mark.parametrize("figure", ["nan", "inf", "1e999", "1e-320"])
+def test_an_absurd_figure_in_a_raw_file_has_its_row(tmp_path, figure):
+    text = raw_text().replace("0.002,0.12,200", f"0.002,0.12,{figure}")
+    with pytest.raises(rc.InputError, match=f"Found {figure}") as caught:
+        rc.load(write_case(tmp_path, raw=text)[0])
+    assert text.splitlines()[caught.value.issues[0].row - 1].endswith(figure)
+
+
 def check(readers, name, examples):
     if name in ("raw", "dyr"):
         pytest.importorskip("powerio")

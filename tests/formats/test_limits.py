@@ -21,14 +21,14 @@ def refusal(call, *arguments, **options):
 @pytest.mark.parametrize(
     ("name", "piece", "limit"),
     [
-        ("units.csv", "1\n", limits.MAX_ROWS),
+        ("units.csv", "\n1", limits.MAX_ROWS),
         ("units.csv", ",a", limits.MAX_COLUMNS),
         ("units.csv", "a", limits.MAX_CELL_CHARACTERS),
         ("case.raw", " ", limits.MAX_RECORD_CHARACTERS),
     ],
 )
 def test_too_much_text(tmp_path, name, piece, limit):
-    (tmp_path / name).write_text("id,pmax_mw\n" + piece * (limit + 1))
+    (tmp_path / name).write_text("id,pmax_mw" + piece * (limit + 1))
     assert f"{limit:,}" in refusal(rc.load, tmp_path / name)
 
 
