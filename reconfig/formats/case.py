@@ -154,11 +154,19 @@ def _assemble(
         if schema.required and schema.name not in present:
             columns = ", ".join(column.name for column in schema.columns if column.required)
             message = f"{label_of.format(schema.name)} is missing. Add it, with the columns {columns}."
-            findings.issues.append(Issue(message, str(path)))
+            findings.issues.append(Issue(message + _workbook_hint(path, schema.name, present), str(path)))
             unread.add(schema.name)
     given_tables = {table: (cells, kind._SCHEMA[table].by_name) for table, cells in raw.items() if cells}
     tables = settled(list(given_tables.values()), named_columns(kind))
     return kind._from_raw(dict(zip(given_tables, tables, strict=True)), findings, unread, name)
+
+
+def _workbook_hint(folder: Path, table: str, present: set[str]) -> str:
+    """A folder's workbooks are not read."""
+    books = sorted(file for file in folder.glob("[!~.]*") if file.suffix.lower() in WORKBOOK_SUFFIXES)
+    if named := [book for book in books if table_name(book) == table]:
+        return f" To use {named[0].name}, save it as CSV."
+    return f" If the case is {books[0]}, give that file." if books and not present else ""
 
 
 def write_case(network: TableCase, dest: Path, *, overwrite: bool = False, blanks: bool = False) -> None:

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 from reconfig.core.cells import as_texts, keyword
+from reconfig.core.errors import InputError, Issue
 from reconfig.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
 from reconfig.core.schema import Column
 from reconfig.core.tables import RawTable
@@ -47,6 +48,7 @@ def table_from_rows(file: str, numbers: Sequence[int], rows: Sequence[Row], know
         return RawTable(file, [], [], [])
     top = find_header(rows, known)[0]
     header = as_texts(rows[top])
+    _refuse_unsplit(file, numbers[top], header, known)
     places = {at: known[name] for at, name in enumerate(map(keyword, header)) if name in known}
     notes = [
         f"row {numbers[at]} stands above the header, and is skipped. If it is data, move it below."
@@ -63,6 +65,14 @@ def table_from_rows(file: str, numbers: Sequence[int], rows: Sequence[Row], know
     columns = [flat[position::width] for position in range(width)]
     header += [""] * (width - len(header))
     return RawTable(file, header, columns, numbers[top + 1 : end], numbers[top], notes=[*notes, *skipped])
+
+
+def _refuse_unsplit(file: str, row: int, header: list[str], known: Known) -> None:
+    """As when a spreadsheet opened a CSV file with the wrong separator, and saved it."""
+    labels = [label for label in header if label]
+    if len(labels) == 1 and len(known.keys() & map(keyword, re.split(r"[,;\t]", labels[0]))) > 1:
+        message = "The whole header stands in one cell. Split the rows with Text to Columns, and save again."
+        raise InputError(Issue(message, file, row))
 
 
 def _under(texts: list[str], places: Mapping[int, Column]) -> list[tuple[Column, str]]:

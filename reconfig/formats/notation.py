@@ -190,6 +190,9 @@ def _decimal_mark(
     table, separator = part.table, part.table.raw.separator
     if is_ratio(part.column):
         return sign
+    if part.column.name == "customers" and not part.marks and (separator, sign) != (",", "."):
+        # A count is seldom a fraction, so only evidence for a fraction leaves a doubt.
+        return stated or (None if sign in table.marks else ".,".replace(sign, ""))
     if shown := part.marks or table.marks:
         return next(iter(shown)) if len(shown) == 1 else stated
     if (separator, sign) == (",", "."):

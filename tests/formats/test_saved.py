@@ -117,6 +117,19 @@ def test_letter_case_of_sectors_changes_no_cost(tmp_path):
     assert cost(" COMMERCIAL") == cost("commercial") != cost("residential")
 
 
+@pytest.mark.parametrize(
+    "text", ["id;bus;p_mw;customers\nP;1;1;1,200", "id\tbus\tp_mw\tcustomers\nP\t1\t1\t1.200"]
+)
+def test_customers_are_a_count(tmp_path, text):
+    assert loads_of(folder(tmp_path, text))[0][3] == 1200
+    assert "could be" in fault(folder(tmp_path, "id;bus;p_mw;customers\nP;1;1.5;1.200")).message
+
+
+def test_mishaps_of_saving_are_named(tmp_path):
+    assert "save it as CSV" in fault(folder(tmp_path, b"", "Loads.xlsx")).message
+    assert "in one cell" in fault(folder(tmp_path, '"id;bus;p_mw"\n"P;1;1,5"\n')).message
+
+
 def test_an_ambiguous_number_is_refused_until_the_mark_is_stated(tmp_path):
     issue = fault(folder(tmp_path, "id;bus;p_mw\nP;1;1.234\n"))
     assert (issue.row, issue.column) == (2, "p_mw")
