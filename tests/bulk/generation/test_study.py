@@ -89,7 +89,7 @@ def test_what_is_left_out_is_said(case, options, words):
 @pytest.mark.parametrize(
     ("case", "options", "words"),
     [
-        ("rbts-bus2", {}, "needs a transmission case"),
+        ("rbts-bus2", {}, "Give a transmission case"),
         (FLAT, {"load": "hourly"}, "no table load_curve"),
         (FLAT, {"load": "daily"}, "choose one of"),
         (FLAT, {"load": "line"}, "Give min_load_mw"),
