@@ -12,6 +12,7 @@ from reconfig.core.version import __version__
 
 if TYPE_CHECKING:
     from reconfig.api.adequacy import adequacy
+    from reconfig.api.calibrate import calibrate
     from reconfig.api.cases import cases, check, convert, template
     from reconfig.api.chains import common_mode, markov
     from reconfig.api.composite import composite
@@ -46,6 +47,7 @@ __all__ = [
     "Result",
     "__version__",
     "adequacy",
+    "calibrate",
     "cases",
     "check",
     "common_mode",
@@ -80,6 +82,7 @@ _HOMES = {
     "OutageTable": "api.outage_table",
     "Result": "result",
     "adequacy": "api.adequacy",
+    "calibrate": "api.calibrate",
     "common_mode": "api.chains",
     "composite": "api.composite",
     "criterion": "api.n11",

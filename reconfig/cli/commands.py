@@ -6,6 +6,7 @@ import typer
 
 import reconfig
 from reconfig.cli.adequacy import adequacy
+from reconfig.cli.calibrate import calibrate
 from reconfig.cli.cases import cases, check, convert, template
 from reconfig.cli.composite import composite
 from reconfig.cli.evaluate import evaluate
@@ -49,6 +50,7 @@ def _root(
 
 _STUDIES = (
     evaluate,
+    calibrate,
     simulate,
     place,
     reconfigure,

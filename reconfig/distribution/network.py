@@ -40,6 +40,7 @@ class Network(TableCase):
     buses = TableCopy()
     load_levels = TableCopy()
     load_curve = TableCopy()
+    history = TableCopy()
     transfer_levels = TableCopy()
     maintenance = TableCopy()
     common_mode = TableCopy()

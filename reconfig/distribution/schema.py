@@ -95,6 +95,8 @@ TABLES = (
             Column(
                 "feeder", "text", "Group for the feeder indices. Blank: the branch that leaves the source."
             ),
+            Column("recorded_fic", "number", "Recorded interruptions a year, which `calibrate` compares."),
+            Column("recorded_dic_h", "number", "Their recorded hours a year."),
         ),
         key=("id",),
         required=True,
@@ -211,6 +213,16 @@ TABLES = (
         "load_curve",
         "Demand through the year, for `simulate`. It repeats when its rows run out.",
         (Column("factor", "number", "One row an hour.", required=True),),
+    ),
+    Table(
+        "history",
+        "The recorded indices of each feeder, to which [`calibrate`](calibrate.md) fits the case.",
+        (
+            Column("feeder", "text", "A feeder, as `evaluate` names it.", required=True),
+            Column("saifi", "number", "Interruptions a year (FEC). Blank: rates are not fitted."),
+            Column("saidi_h", "number", "Hours a year (DEC). Blank: repair times are not fitted."),
+        ),
+        key=("feeder",),
     ),
     *RISK_TABLES,
 )

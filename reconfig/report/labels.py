@@ -48,6 +48,7 @@ _LABELS = INDEX_LABELS | {
     "fic": ("FIC", "per yr"),
     "dic_h": ("DIC", "h/yr"),
     "dmic_h": ("DMIC", "h"),
+    "failure_rate_per_km_yr": ("Failure rate", "per km and yr"),
     "longest_h": ("Longest (DMIC)", "h"),
     "cemi": ("CEMI", ""),
     "celid_s": ("CELID-s", ""),
@@ -141,7 +142,12 @@ def label(key: str, currency: str = "") -> tuple[str, str]:
     """The name and unit of a key. One that is not listed is spelled out, with the unit of its suffix."""
     if key.startswith(("scale.", "set.", "option.")):  # an axis of a sweep
         return key, ""
-    for prefix, pattern in (("before_", "{} before"), ("after_", "{} after"), ("saves_", "{} saved")):
+    for prefix, pattern in (
+        ("before_", "{} before"),
+        ("after_", "{} after"),
+        ("saves_", "{} saved"),
+        ("recorded_", "{} recorded"),
+    ):
         if key.startswith(prefix):
             name, unit = label(key.removeprefix(prefix), currency)
             return pattern.format(name), unit

@@ -44,7 +44,7 @@ def no_change(outcome: Outcome) -> str:
 
 def proof(outcome: Outcome) -> tuple[str, str] | None:
     """The verdict in two words, and its grounds. None if the study is not a search."""
-    if outcome.status not in _VERDICTS or not is_search(outcome):
+    if outcome.status not in _VERDICTS or not is_search(outcome) or outcome.study == "calibrate":
         return None
     run, bound, gap = outcome.run, outcome.summary.get("bound"), outcome.summary.get("gap")
     if outcome.status == "optimal":

@@ -1,0 +1,48 @@
+"""`reconfig calibrate`"""
+
+from typing import Annotated
+
+import typer
+
+import reconfig
+from reconfig.cli.options import (
+    Case,
+    Data,
+    Durations,
+    Feeder,
+    Json,
+    Momentary,
+    NoScheduler,
+    NoSeed,
+    RatesPer,
+    SearchOut,
+    option,
+)
+from reconfig.cli.output import run_study
+
+
+def calibrate(
+    context: typer.Context,
+    case: Case,
+    saifi: Annotated[
+        float | None, option("Recorded interruptions a year. Default: by feeder, from the case.", "N")
+    ] = None,
+    saidi_h: Annotated[float | None, option("Recorded hours without supply a year.", "HOURS")] = None,
+    durations: Durations = "fixed",
+    momentary_min: Momentary = 5.0,
+    seed: NoSeed = 1,
+    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    scheduler: NoScheduler = None,
+    data: Data = None,
+    feeder: Feeder = None,
+    rates_per: RatesPer = None,
+    as_json: Json = False,
+    out: SearchOut = None,
+) -> None:
+    """Fit failure rates and repair times to recorded SAIFI and SAIDI."""
+    options = {
+        name: value
+        for name, value in context.params.items()
+        if name not in ("seed", "jobs", "scheduler", "as_json", "out")
+    }
+    run_study(lambda: reconfig.calibrate(**options), case, as_json, out, searching=True)

@@ -1,0 +1,1 @@
+"""Fit failure rates and repair times to recorded SAIFI and SAIDI."""

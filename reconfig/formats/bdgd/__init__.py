@@ -1,0 +1,1 @@
+"""BDGD, the geographic database that each Brazilian distributor files with ANEEL."""
