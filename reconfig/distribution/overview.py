@@ -11,9 +11,10 @@ from reconfig.distribution.rates import branch_rates
 def overview(network: Network) -> Outcome:
     wiring, tables = network._wiring, network._tables
     rates = branch_rates(tables["branches"], tables["types"])
+    heads, labels = wiring.feeder_heads()[0][wiring.load_bus].tolist(), tables["loads"]["feeder"]
     summary = {
         "sources": len(wiring.source_bus),
-        "feeders": len(set(wiring.feeder_heads()[0][wiring.load_bus].tolist()) - {-1}),
+        "feeders": len({label or head for label, head in zip(labels, heads, strict=True)} - {-1}),
         "buses": len(wiring.buses),
         "branches": len(wiring.branches),
         "length_km": tables["branches"]["length_km"].sum(),

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+ENDS = ["PAC_1", "PAC_2"]
+NO_POINT = ("", "0")
+
 # TEN_NOM, for the medium voltages. The first run of codes is in order; later ones were appended.
 _KV_FROM_23 = (
     *(2.3, 3.2, 3.6, 3.785, 3.8, 3.848, 3.985, 4.16, 4.2, 4.207, 4.368, 4.56, 5, 6, 6.6, 6.93, 7.96, 8.67),
@@ -17,9 +20,9 @@ SECTIONALIZERS = ("35", "36")
 KINDS = {
     str(code): kind
     for kind, codes in {
-        "switch": (15, 16, 17, 18, 19, 20, 21, 26, 28, 31, 33, 34),
-        "fuse": (22, 23, 24, 25, 27),
-        "breaker": (29, 30),
+        "switch": (15, 16, 17, 18, 19, 20, 21, 26, 28, 31, 33, 34, 47, 48, 49, 50),
+        "fuse": (22, 23, 24, 25, 27, 46),
+        "breaker": (29, 30, 53),
         "recloser": (32, *SECTIONALIZERS),
     }.items()
     for code in codes

@@ -17,6 +17,7 @@ import pandas as pd
 from reconfig.core.errors import InputError, Issue, some
 from reconfig.core.extras import require_extra
 from reconfig.core.limits import require_within
+from reconfig.formats.bdgd.geometry import Box
 
 # The general limit on a file is too low here: a large distributor's database has several gigabytes.
 MAX_ZIP_BYTES, MAX_UNZIPPED_BYTES = 32 * 1024**3, 256 * 1024**3
@@ -25,7 +26,7 @@ MAX_SEGMENTS, MAX_ROWS = 1_000_000, 5_000_000
 _SMALL_BYTES = 256 * 1024**2  # below this, any expansion is harmless
 _CATALOG = "a00000001.gdbtable"
 _OLD_LAYERS = {"UNTRMT": "UNTRD"}
-_OLD_FIELDS = {"UNI_TR_MT": "UNI_TR_D", "PAC_INI": "PAC"}
+_OLD_FIELDS = {"UNI_TR_MT": "UNI_TR_D", "PAC_INI": "PAC", "NOME": "NOM"}
 _AGAIN = "Download it again."
 
 
@@ -49,12 +50,14 @@ class Geodatabase:
         needs: Sequence[str] = (),
         any_of: Mapping[str, Collection[str]] | None = None,
         geometry: bool = False,
+        box: Box | None = None,
     ) -> pd.DataFrame:
         """A field that the layer lacks is blank, unless it `needs` it. A missing layer has no rows.
 
-        `any_of` keeps the rows in which one of these `text` fields has one of its values.
+        `any_of` keeps the rows in which one of these `text` fields has one of its values, and `box` those
+        that are drawn within it.
         """
-        columns, shapes = self._columns(layer, [*text, *numbers], needs, any_of, geometry)
+        columns, shapes = self._columns(layer, [*text, *numbers], needs, any_of, geometry, box)
         count = len(next(iter(columns.values()), ()))
         frame = pd.DataFrame(
             {key: _texts(columns.get(key), count) for key in text}
@@ -73,13 +76,14 @@ class Geodatabase:
         needs: Sequence[str],
         any_of: Mapping[str, Collection[str]] | None,
         geometry: bool,
+        box: Box | None,
     ) -> tuple[dict[str, np.ndarray], np.ndarray | None]:
         spellings = (f"{layer}_TAB", layer, _OLD_LAYERS.get(layer, ""))
         for name in [self._names[one] for one in spellings if one in self._names]:
             self._read.add(name)
             with self._guarded(f"Layer {name}"):
                 info = self._pyogrio.read_info(self._source, layer=name)
-            if info["features"]:
+            if info["features"] and (box is None or info["geometry_type"]):
                 break
         else:
             return {}, None
@@ -95,7 +99,8 @@ class Geodatabase:
             _among(fields[key], one, is_text[fields[key]]) for key, one in (any_of or {}).items()
         )
         most, cure = MAX_SEGMENTS if layer == "SSDMT" else MAX_ROWS, "Choose fewer feeders with --feeder."
-        if not where:
+        whole = not where and box is None
+        if whole:
             require_within(f"rows in layer {name}", info["features"], most, cure, self.file)
         with self._guarded(f"Layer {name}"):
             meta, _, shapes, arrays = self._pyogrio.raw.read(
@@ -103,11 +108,12 @@ class Geodatabase:
                 layer=name,
                 columns=[field for field in fields.values() if field],
                 where=where or None,
+                bbox=box,
                 read_geometry=geometry,
                 force_2d=True,
                 max_features=most + 1,
             )
-        if arrays and not where and len(arrays[0]) < info["features"]:
+        if arrays and whole and len(arrays[0]) < info["features"]:
             raise InputError(Issue(f"Layer {name} is cut short. {_AGAIN}", self.file))
         if arrays:
             require_within(f"or more chosen rows in layer {name}", len(arrays[0]), most, cure, self.file)

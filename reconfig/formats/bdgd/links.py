@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from reconfig.core.errors import InputError, Issue, some, suggest
-from reconfig.formats.bdgd.codes import KINDS, KV, SECTIONALIZERS
+from reconfig.formats.bdgd.codes import ENDS, KINDS, KV, NO_POINT, SECTIONALIZERS
 from reconfig.formats.bdgd.geodatabase import Geodatabase
 from reconfig.formats.bdgd.notes import Notes
+from reconfig.formats.bdgd.ties import REACH_M, neighbors, with_stubs_moved, with_ties
 
-ENDS = ["PAC_1", "PAC_2"]
 _COMMON = ("COD_ID", "CTMT", *ENDS)
-_NO_POINT = ("", "0")
 _LAYERS = {
     "line": ("SSDMT", ("TIP_CND", "FAS_CON"), ("COMP",)),
     "regulator": ("UNREMT", ("SIT_ATIV",), ()),
@@ -24,7 +23,7 @@ _LAYERS = {
 
 
 def read_feeders(base: Geodatabase, chosen: Sequence[str], notes: Notes) -> pd.DataFrame:
-    """By id. A feeder may be chosen by its name too."""
+    """All of the file's, by id, with the column `chosen`. A feeder may be chosen by its name too."""
     feeders = base.read("CTMT", ("COD_ID", "NOME", "PAC_INI", "TEN_NOM"), ("TEN_OPE",), needs=["COD_ID"])
     if not len(feeders):
         message = "This geodatabase has no feeders (layer CTMT), so it is not a whole BDGD file."
@@ -43,19 +42,19 @@ def read_feeders(base: Geodatabase, chosen: Sequence[str], notes: Notes) -> pd.D
         ids += found
     if ids:
         notes.append(f"Only {len(set(ids)):,} of the file's {len(feeders):,} feeders are read.")
-        feeders = feeders[feeders.index.isin(ids)]
+    read = feeders.index.isin(ids or list(feeders.index))
     kv, held = feeders["TEN_NOM"].map(KV).astype(float), feeders["TEN_OPE"].between(0.8, 1.2)
-    notes.about(feeders.index[kv.isna()], "There is no power flow, as feeders have an unknown TEN_NOM")
-    notes.about(feeders.index[~held], "Feeders whose TEN_OPE is not 0.8 to 1.2 pu are held at 1 pu")
-    return feeders.assign(kv=kv, vm_pu=feeders["TEN_OPE"].where(held, 1.0))
+    notes.about(feeders.index[read & kv.isna()], "There is no power flow, as feeders have an unknown TEN_NOM")
+    notes.about(feeders.index[read & ~held], "Feeders whose TEN_OPE is not 0.8 to 1.2 pu are held at 1 pu")
+    return feeders.assign(chosen=read, kv=kv, vm_pu=feeders["TEN_OPE"].where(held, 1.0))
 
 
-def read_links(base: Geodatabase, feeders: pd.DataFrame, partial: bool, notes: Notes) -> pd.DataFrame:
-    """`id` is unique among the branches, and `name` within a type. `partial`: some feeders were chosen."""
-    parts = []
+def read_links(base: Geodatabase, feeders: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Of the chosen feeders. `id` is unique among the branches, and `name` within a type."""
+    parts, chosen, partial = [], list(feeders.index[feeders["chosen"]]), not feeders["chosen"].all()
     for kind, (layer, text, numbers) in _LAYERS.items():
         # A tie is filed under one of its two feeders, which may be the other one.
-        any_of = {"CTMT": list(feeders.index)} | ({"P_N_OPE": ["A"]} if kind == "switch" else {})
+        any_of = {"CTMT": chosen} | ({"P_N_OPE": ["A"]} if kind == "switch" else {})
         needs = ["COD_ID", "PAC_1"] + ["PAC_2"] * (kind != "transformer") + ["COMP"] * (kind == "line")
         needs += ["P_N_OPE"] * (kind == "switch")
         rows = base.read(
@@ -66,14 +65,23 @@ def read_links(base: Geodatabase, feeders: pd.DataFrame, partial: bool, notes: N
         message = "The feeders have no medium-voltage segments (layer SSDMT), so there is no network to read."
         raise InputError(Issue(message, base.file))
     links = pd.concat(parts, ignore_index=True)
-    if partial:
-        own = links["CTMT"].isin(feeders.index)
-        links = links[own | links[ENDS].isin(set(links.loc[own, ENDS].to_numpy().ravel())).any(axis=1)]
     repeated = links.duplicated(["type", "COD_ID", *ENDS])
-    notes.about(links["COD_ID"][repeated], "Repeated rows are left out")
-    links = _named(links[~repeated], notes)
+    own = links["CTMT"].isin(chosen) | (not partial)
+    notes.about(links["COD_ID"][repeated & own], "Repeated rows are left out")
+    links, own = with_stubs_moved(links[~repeated]), own[~repeated]
+    links = with_ties(links, neighbors(base, links[own]) if partial else links.iloc[:0], feeders)
+    reached = set(links.loc[own, ENDS].to_numpy().ravel()) - set(NO_POINT)
+    links = _named(links[own | links[ENDS].isin(reached).any(axis=1)], notes)
+    notes.about(
+        links["name"][links["mapped"]],
+        f"Open devices with a loose end are joined to the line that the map shows within {REACH_M:g} m",
+    )
+    notes.about(
+        links["name"][links["moved"]],
+        "Dead-end segments filed at a distant point are hung where the map shows them, in the same zone",
+    )
     links = _with_secondaries(links, notes)
-    broken = links[ENDS].isin(_NO_POINT).any(axis=1) | (links["PAC_1"] == links["PAC_2"])
+    broken = links[ENDS].isin(NO_POINT).any(axis=1) | (links["PAC_1"] == links["PAC_2"])
     notes.about(links["id"][broken], "Elements without two different connection points are left out")
     links = links[~broken].reset_index(drop=True)
     notes.about(links["id"][links["SIT_ATIV"] == "DS"], "Equipment marked as deactivated is kept")
@@ -91,7 +99,7 @@ def _named(links: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 def _with_secondaries(links: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Each transformer ends at a bus of its own, unless more medium-voltage network lies beyond it."""
     unit = links["type"] == "transformer"
-    on_network = links[ENDS].isin(set(links.loc[~unit, ENDS].to_numpy().ravel()) - set(_NO_POINT))
+    on_network = links[ENDS].isin(set(links.loc[~unit, ENDS].to_numpy().ravel()) - set(NO_POINT))
     turned = unit & ~on_network["PAC_1"] & on_network["PAC_2"]
     first, second = (links[one].mask(turned, links[other]) for one, other in (ENDS, ENDS[::-1]))
     steps = unit & on_network.all(axis=1) & (first != second) & ~links["TEN_LIN_SE"].between(0.001, 1)

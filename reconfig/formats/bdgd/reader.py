@@ -39,8 +39,9 @@ def read_bdgd(path: Path, feeder_ids: Sequence[str] = ()) -> Network:
 
 
 def _tables(base: Geodatabase, chosen: Sequence[str], notes: Notes) -> dict[str, pd.DataFrame]:
-    feeders, partial = read_feeders(base, chosen, notes), bool(chosen)
-    layout = lay_out(base, feeders, read_links(base, feeders, partial, notes), partial, notes)
+    every = read_feeders(base, chosen, notes)
+    feeders, partial = every[every["chosen"]], not every["chosen"].all()
+    layout = lay_out(base, feeders, read_links(base, every, notes), partial, notes)
     loads, mix = read_loads(base, layout, list(feeders.index) if partial else None, notes)
     history = history_of(loads)
     return {
@@ -84,8 +85,8 @@ def _devices(devices: pd.DataFrame, history: pd.DataFrame, notes: Notes) -> pd.D
     if len(devices):
         span = " to ".join(f"{one:g}" for one in sorted({hours.min(), hours.max()}))
         notes.append(
-            f"The file has no switching times. They are taken as {_REMOTE_H} h by remote control and {span} h "
-            f"by hand: half the feeder's mean recorded interruption, up to {_MANUAL_H:g} h."
+            f"The file has no switching times. They are taken as {_REMOTE_H} h by remote control and "
+            f"{span} h by hand: half the feeder's mean recorded interruption, up to {_MANUAL_H:g} h."
         )
     hours = hours.mask(devices["remote"].astype(bool), _REMOTE_H)
     return devices.drop(columns=["remote", "feeder"]).assign(switching_time_h=hours)

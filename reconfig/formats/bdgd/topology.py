@@ -12,8 +12,8 @@ from reconfig.core.errors import InputError, Issue
 from reconfig.core.graphs import components
 from reconfig.distribution.schema import PROTECTIVE_KINDS
 from reconfig.distribution.wiring import Wiring
+from reconfig.formats.bdgd.codes import ENDS
 from reconfig.formats.bdgd.geodatabase import Geodatabase
-from reconfig.formats.bdgd.links import ENDS
 from reconfig.formats.bdgd.notes import Notes
 
 
@@ -77,7 +77,7 @@ def _wiring(links: pd.DataFrame, heads: pd.Series, devices: pd.DataFrame) -> Wir
 
 
 def _heads(feeders: pd.DataFrame, links: pd.DataFrame, notes: Notes) -> pd.Series:
-    """The source bus by feeder. PAC_INI may be the line side of the breaker, whose other end is then loose."""
+    """The source bus by feeder. PAC_INI may be the line side of a breaker whose other end is loose."""
     degree = links[ENDS].stack().value_counts()
     starts = set(feeders["PAC_INI"])
     breakers = links[links["kind"].isin(["breaker", "recloser"]) & (links["state"] == "closed")]
@@ -152,7 +152,7 @@ def _states(links: pd.DataFrame, heads: pd.Series, notes: Notes) -> pd.Series:
 def _on_other_feeders(base: Geodatabase, feeders: pd.DataFrame, buses: pd.Series) -> set[str]:
     if not len(buses):
         return set()
-    segments = base.read("SSDMT", ("CTMT", *ENDS), any_of=dict.fromkeys(ENDS, list(buses)))
+    segments = base.read("SSDMT", ("CTMT", *ENDS), any_of=dict.fromkeys(ENDS, tuple(buses)))
     return set(segments.loc[~segments["CTMT"].isin(feeders.index), ENDS].to_numpy().ravel())
 
 
