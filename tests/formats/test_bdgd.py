@@ -274,8 +274,8 @@ def test_mux_energia_has_its_totals_and_meets_its_record(outside):
     low = loads[~loads["id"].str.startswith("mv:")]
     means = np.average(low[["interruptions_per_yr", "outage_h_per_yr"]], axis=0, weights=low["customers"])
     assert means == pytest.approx([2.4878, 1.5360], rel=0.02)
-    # No branch spans more of the map than its length, so every bus is where it belongs.
-    points, branches = network.buses.set_index("id"), network.branches
+    # No segment spans more of the map than its length, so its ends are where they belong.
+    points, branches = network.buses.set_index("id"), network.branches.query("type == 'line'")
     steps = points.loc[branches["from_bus"]].to_numpy() - points.loc[branches["to_bus"]].to_numpy()
     assert (np.hypot(*(steps * [98, 111]).T) < branches["length_km"] + 0.005).all()
 

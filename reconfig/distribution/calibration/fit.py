@@ -90,18 +90,21 @@ def fit(network: Network, targets: Targets, conventions: Conventions) -> Fit:
 
 
 def _with_starting_rates(network: Network, targets: Targets) -> tuple[Network, list[str]]:
-    """The lines of a group in which no branch fails get one rate per km."""
+    """The lines of a group in which no branch fails get one rate per km. With no lengths, each is 1 km."""
     branches, group = network.branches, targets.branch_group
     rates = branch_rates(branches, network._tables["types"])
     failing = np.unique(group[rates.permanent_per_yr + rates.temporary_per_yr > 0])
-    bare = ~np.isin(group, [UNFITTED, *failing]) & (branches["length_km"] > 0).to_numpy()
+    measured = bool((branches["length_km"] > 0).any())
+    length_km = branches["length_km"].to_numpy(float) if measured else np.ones(len(group))
+    bare = ~np.isin(group, [UNFITTED, *failing]) & (length_km > 0)
     if not bare.any():
         return network, []
-    branches.loc[bare, "failure_rate_per_yr"] = START_RATE_PER_KM_YR * branches["length_km"][bare]
+    branches.loc[bare, "failure_rate_per_yr"] = START_RATE_PER_KM_YR * length_km[bare]
     branches.loc[bare & np.isnan(rates.repair_time_h), "repair_time_h"] = START_REPAIR_H
     names = [targets.names[index] for index in np.unique(group[bare]) if index >= 0] or ["shared branches"]
+    spread = "by length" if measured else "as if every branch were 1 km long, since the case has no lengths"
     note = (
-        f"With no failure rates for {some(names)}, faults are spread by length. The factors apply to "
+        f"With no failure rates for {some(names)}, faults are spread {spread}. The factors apply to "
         f"{START_RATE_PER_KM_YR:g} faults a year and km, and {START_REPAIR_H:g} h where no repair time is "
         "given. A figure that is not fitted keeps that illustrative value."
     )

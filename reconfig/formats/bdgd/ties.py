@@ -24,6 +24,9 @@ def neighbors(base: Geodatabase, own: pd.DataFrame) -> pd.DataFrame:
     parts = [own.iloc[:0]]
     for _, shapes in own.groupby("CTMT")["shape"]:
         if box := padded_box(shapes, 2 * REACH_M):
+            # Only what joins the far end of a line shows which way it is drawn.
+            crossing = base.read("SSDMT", ["COD_ID"], geometry=True, box=box)["shape"]
+            box = padded_box([*shapes, *crossing], 2 * REACH_M)
             for kind, layer in _CARRYING.items():
                 rows = base.read(layer, ("COD_ID", "CTMT", *ENDS, "P_N_OPE"), geometry=True, box=box)
                 parts.append(
