@@ -18,7 +18,7 @@ _NOTES = {
     "feeders": "The indices over each feeder's load points.",
     "branches": "The part of each system index that a branch's faults cause, and its flow if there is one.",
     "devices": "The part of each system index that a device's own failures cause.",
-    "fit": "The factors multiply the case's rates and repair times. The rate and the time are means, as fitted.",
+    "fit": "The factors multiply the case's rates and repair times. Rates and times are fitted means.",
     "records": "Each load point's record beside the model. Only the feeders' means were fitted.",
     "changes": "Each saving is what would be lost without that one change.",
     "blockers": "Slow breakers and ties that hold remote switches back, and what remote control would save.",

@@ -97,7 +97,7 @@ def _records(evaluated: Outcome) -> pd.DataFrame:
 
 def _agreement(records: pd.DataFrame) -> dict[str, float]:
     """By load point and weighted by customers. Each feeder's mean is taken out: it was fitted."""
-    figures = {}
+    figures: dict[str, float] = {}
     for key in _BY_LOAD:
         rows = records[records[f"recorded_{key}"].notna()]
         weights, (feeder, names) = rows["customers"], pd.factorize(rows["feeder"])
