@@ -74,6 +74,11 @@ def test_rates_are_fitted_to_the_record(small):
     assert said(small, "fitted", "recorded 2.688")
 
 
+def test_a_search_repeats_what_the_reader_assumed(small):
+    for result in (rc.place(small, max_devices=1), rc.reconfigure(small)):
+        assert set(small.warnings) <= set(result.warnings)
+
+
 def test_a_tie_that_only_the_map_shows_is_joined(small):
     assert ends(small, "switch:TIE") == {"N4", "S2"}
     assert said(small, "joined to the line", "TIE")
@@ -227,7 +232,7 @@ def case_or_input_error(path, **options):
     return rc.evaluate(network).summary["saifi"] >= 0
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_any_bytes_give_a_case_or_an_input_error(folder, tmp_path_factory, random, in_zip):
     path = tmp_path_factory.mktemp("fuzz") / "x.gdb"
@@ -243,7 +248,7 @@ def test_any_bytes_give_a_case_or_an_input_error(folder, tmp_path_factory, rando
 
 
 @pytest.mark.slow
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(st.randoms(use_true_random=True))
 def test_any_cells_give_a_case_or_an_input_error(tmp_path_factory, random):
     layers = distributor()

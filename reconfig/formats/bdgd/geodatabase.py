@@ -111,7 +111,7 @@ class Geodatabase:
                 bbox=box,
                 read_geometry=geometry,
                 force_2d=True,
-                max_features=most + 1,
+                max_features=min(most + 1, max(info["features"], 1)),  # so many are allocated
             )
         if arrays and whole and len(arrays[0]) < info["features"]:
             raise InputError(Issue(f"Layer {name} is cut short. {_AGAIN}", self.file))
