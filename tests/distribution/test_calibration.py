@@ -59,6 +59,7 @@ def test_a_case_with_no_lengths_either_gets_one_rate_for_each_branch():
     assert any("no lengths" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(
     st.sampled_from(["rbts-bus2:E", "rbts-bus6", "synthetic:80:3"]),

@@ -74,6 +74,7 @@ def test_rates_are_fitted_to_the_record(small):
     assert said(small, "fitted", "recorded 2.688")
 
 
+@pytest.mark.slow
 def test_a_search_repeats_what_the_reader_assumed(small):
     for result in (rc.place(small, max_devices=1), rc.reconfigure(small)):
         assert set(small.warnings) <= set(result.warnings)
@@ -84,6 +85,7 @@ def test_a_tie_that_only_the_map_shows_is_joined(small):
     assert said(small, "joined to the line", "TIE")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("why", ["far", "voltage", "two ends", "unknown type"])
 def test_a_doubtful_tie_is_not_joined(read, why):
     layers = distributor()
@@ -196,6 +198,7 @@ def test_a_zip_gives_the_same_case_and_leaves_nothing(folder, small, tmp_path, i
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_converted_case_gives_the_same_indices(folder, small, tmp_path):
     files = sorted(folder.iterdir())
     rc.convert(folder.parent, tmp_path / "case")
@@ -232,6 +235,7 @@ def case_or_input_error(path, **options):
     return rc.evaluate(network).summary["saifi"] >= 0
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.randoms(use_true_random=True), st.booleans())
 def test_any_bytes_give_a_case_or_an_input_error(folder, tmp_path_factory, random, in_zip):
