@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from reconfig.api.given import Case, Data, Names, names, with_data
 from reconfig.api.loading import load_feeders
-from reconfig.core.errors import require_flags
+from reconfig.core.errors import InputError, require_flags
 from reconfig.result import Result
 
 
@@ -20,6 +22,7 @@ def evaluate(
     min_vm_pu: float | None = None,
     max_vm_pu: float | None = None,
     max_loading_pct: float | None = None,
+    as_opendss: bool = False,
     data: Data = None,
     feeder: Names = None,
     rates_per: str | None = None,
@@ -38,6 +41,7 @@ def evaluate(
         explain: the id of a load, or several. It adds their minimal `paths` and `cuts` as tables.
         restoration: what limits a transfer through a tie: its "capacity" alone, or the power "flow" too.
         min_vm_pu, max_vm_pu, max_loading_pct: the limits of that flow; by default 0.9, 1.1 and 100.
+        as_opendss: count as OpenDSS's RelCalc does: permanent faults only, by meter zone, with no switching.
         data, feeder, rates_per: as for `load`.
 
     >>> round(evaluate("rbts-bus2").summary["saidi_h"], 4)
@@ -48,8 +52,19 @@ def evaluate(
 
     conventions = Conventions(durations, cost_form, momentary_min)
     limits = transfer_limits(restoration, min_vm_pu, max_vm_pu, max_loading_pct)
-    require_flags(second_order=second_order)
+    require_flags(second_order=second_order, as_opendss=as_opendss)
     loads = names("explain", explain)
-    network = load_feeders(case, data=data, feeder=feeder, rates_per=rates_per)
+    if as_opendss and (durations != "fixed" or momentary_min != 5.0 or second_order or limits):
+        raise InputError(
+            "as_opendss has its own rules. Leave out durations, momentary_min, second_order and restoration."
+        )
+    read = load_feeders(case, feeder=feeder, rates_per=rates_per)
+    network = load_feeders(read, data=data)
+    if as_opendss:
+        from reconfig.distribution.relcalc import as_relcalc
+        from reconfig.formats.opendss.reader import as_written
+
+        network, conventions = as_relcalc(*as_written(read, network)), replace(conventions, momentary_min=0.0)
     outcome = evaluate_case(network, conventions, limits, second_order, loads)
+    outcome = replace(outcome, options={**outcome.options, "as_opendss": bool(as_opendss)})
     return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

@@ -40,6 +40,9 @@ def evaluate(
     min_vm_pu: TransferMinVm = None,
     max_vm_pu: TransferMaxVm = None,
     max_loading_pct: TransferLoading = None,
+    as_opendss: Annotated[
+        bool, typer.Option("--as-opendss", help="Count as OpenDSS's RelCalc does.")
+    ] = False,
     seed: NoSeed = 1,
     jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
     scheduler: NoScheduler = None,

@@ -17,9 +17,11 @@ from reconfig.formats.atomic import staged
 from reconfig.formats.case import read_case, table_files, write_case
 from reconfig.formats.csv_file import write_csv
 from reconfig.formats.dyr_writer import dyr_text
+from reconfig.formats.opendss import writer as opendss
 
 _JSON, _REPORT, _CASE = "result.json", "report.html", "case"
-_RECORDS, _RECORDS_CHECKSUM = "stabilizers.dyr", ".records"
+_RECORDS, _COMMANDS = "stabilizers.dyr", "changes.dss"
+_EXPORT_CHECKSUMS = {_RECORDS: ".records", _COMMANDS: ".commands"}
 _CHECKSUMS = ".checksums"
 _REPORT_MARK = b'<meta name="generator" content="reconfig">'
 _FOREIGN = "This is not part of an earlier result, and would be overwritten. Choose another folder."
@@ -38,24 +40,27 @@ def _is_untouched(case: Path) -> bool:
         return False
 
 
-def _records_checksum(folder: Path) -> str:
-    return f"{zlib.crc32((folder / _RECORDS).read_bytes()):08x}\n"
+def _export_checksum(path: Path) -> str:
+    return f"{zlib.crc32(path.read_bytes()):08x}\n"
 
 
-def _own_records(folder: Path, wanted: bool, inputs: Iterable[str]) -> set[str]:
-    """The dyr records of an earlier search, if they may go. `wanted`: new ones will take their name."""
-    path = folder / _RECORDS
+def _write_export(folder: Path, name: str, text: str) -> None:
+    (folder / name).write_text(text, encoding="utf-8")
+    (folder / _CASE / _EXPORT_CHECKSUMS[name]).write_text(_export_checksum(folder / name), encoding="utf-8")
+
+
+def _own_export(folder: Path, name: str, wanted: bool, inputs: Iterable[str]) -> set[str]:
+    """An earlier search's file for another program, if it may go. `wanted`: a new one will take its name."""
+    path, checksum = folder / name, folder / _CASE / _EXPORT_CHECKSUMS[name]
     try:
-        untouched = (folder / _CASE / _RECORDS_CHECKSUM).read_text(encoding="utf-8") == _records_checksum(
-            folder
-        )
+        untouched = checksum.read_text(encoding="utf-8") == _export_checksum(path)
     except (OSError, ValueError):
         untouched = False
-    read = any(Path(name).expanduser().resolve() == path.resolve() for name in inputs)
+    read = any(Path(one).expanduser().resolve() == path.resolve() for one in inputs)
     if wanted and path.exists() and (read or not untouched):
         reason = "is being read" if read else "is not as an earlier result left it"
         raise InputError(Issue(f"This {reason}, and would be overwritten. Choose another folder.", str(path)))
-    return {_RECORDS} if untouched and not read else set()
+    return {name} if untouched and not read else set()
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -139,7 +144,9 @@ def check_destination(
         if name not in earlier and (folder / name).exists():
             raise InputError(Issue(_FOREIGN, str(folder / name)))
     if searching:
-        earlier |= _own_records(folder, dynamics is not None, dynamics or ())
+        earlier |= _own_export(folder, _RECORDS, dynamics is not None, dynamics or ())
+        script = [str(source)] if source is not None and source.suffix.lower() == ".dss" else []
+        earlier |= _own_export(folder, _COMMANDS, bool(script), script)
     if not searching or not (folder / _CASE).exists():
         return earlier
     if not _is_untouched(folder / _CASE):
@@ -163,8 +170,9 @@ def write_result(outcome: Outcome, report: str, folder: Path) -> None:
             (scratch / _CASE / _CHECKSUMS).write_text(_checksums(scratch / _CASE), encoding="utf-8")
             if outcome.study == "tune":
                 records = dyr_text(outcome.network, set(outcome.tables["stabilizers"]["generator"]))
-                (scratch / _RECORDS).write_text(records, encoding="utf-8")
-                (scratch / _CASE / _RECORDS_CHECKSUM).write_text(_records_checksum(scratch), encoding="utf-8")
+                _write_export(scratch, _RECORDS, records)
+            if opendss.is_writable(outcome):
+                _write_export(scratch, _COMMANDS, opendss.commands(outcome))
         for entry in scratch.iterdir():
             if entry.name not in earlier and (folder / entry.name).exists():
                 raise InputError(Issue(_FOREIGN, str(folder / entry.name)))

@@ -40,6 +40,10 @@ _WORDS: dict[str, str | dict[Any, str]] = {
         "race": "A load that switching can restore is out until the earlier of two random times, "
         "for switching and for repair.",
     },
+    "as_opendss": {
+        True: "Faults are counted as by OpenDSS's RelCalc: a permanent fault interrupts every customer below "
+        "the nearest protective device until its repair. There is no switching, tie or temporary fault."
+    },
     "second_order": {True: "A fault can do more harm while another is being repaired."},
     "cost_form": {
         "per-fault": "Each interruption is priced at its own duration.",
@@ -139,6 +143,7 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
     unused |= {"load_factor"} if options.get("load_factor") in (1, [1]) else set()
     unused |= {"shunts"} if options.get("flow") == "dc" else set()
     unused |= {"outage"} if outcome.study == "n11" else set()
+    unused |= {"durations", "momentary_min", "restoration"} if options.get("as_opendss") else set()
     sentences, rest = [], []
     for key, value in options.items():
         words = _WORDS.get(key)

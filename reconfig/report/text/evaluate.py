@@ -16,7 +16,8 @@ from reconfig.report.text.parts import (
 def sections(outcome: Outcome) -> list[list[str]]:
     summary, tables = outcome.summary, outcome.tables
     size = f"{counted(summary['customers'], 'customer')}, {number(summary['p_mw'])} MW"
-    title = f"Reliability of {outcome.run['case']}: {size}"
+    rule = ", as OpenDSS counts it" if outcome.options.get("as_opendss") else ""
+    title = f"Reliability of {outcome.run['case']}{rule}: {size}"
     keys = [*INDEX_LABELS, *(key for key in FLOW_FIGURES if summary[key] is not None)]
     labels = {key: label(key, outcome.run["currency"]) for key in keys}
     system = [[name, shown(key, summary[key]), unit] for key, (name, unit) in labels.items()]

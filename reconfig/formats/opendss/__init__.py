@@ -1,0 +1,1 @@
+"""OpenDSS scripts: reading them, and writing changes back."""
