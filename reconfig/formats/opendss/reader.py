@@ -49,7 +49,12 @@ def read_opendss(path: Path, rates_per: str | None = None) -> Network:
     remarks = notes(circuit, elements, rates_per)
     network = imported_case(Network, tables, remarks, file=str(path), name=circuit.name)
     if meters:
-        feeder = {bus: meter.name for meter, steps in meter_zones(network, meters) for *_, bus in steps}
+        feeder = {
+            step.far: meter.name
+            for meter, steps in meter_zones(network, meters)
+            for step in steps
+            if not step.closes_loop
+        }
         tables["loads"] = [load | {"feeder": feeder.get(load["bus"])} for load in tables["loads"]]
         remarks = notes(circuit, elements, rates_per)
         network = imported_case(Network, tables, remarks, file=str(path), name=circuit.name)
