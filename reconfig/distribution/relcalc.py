@@ -110,7 +110,8 @@ def as_relcalc(network: Network, meters: Sequence[Meter]) -> Network:
     guard = {row["branch"]: row for row in guards[["id", "kind", "branch"]].to_dict("records")}
     device_on = {branch: guard[name]["id"] for branch, name in enumerate(ids) if name in guard}
     found = [
-        (meter, _Zone(steps, device_on, rates.permanent_per_yr)) for meter, steps in meter_zones(network, meters)
+        (meter, _Zone(steps, device_on, rates.permanent_per_yr))
+        for meter, steps in meter_zones(network, meters)
     ]
     inner = {step.far for _, zone in found for step in zone.steps if not step.closes_loop}
     rows: dict[str, list[dict[str, Any]]] = {"sources": [], "branches": [], "devices": []}

@@ -14,7 +14,7 @@ from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import InputError
 from reconfig.distribution.placement import by_count
-from reconfig.distribution.placement.formulation import floor_bound, formulate
+from reconfig.distribution.placement.formulation import OWN_TIES, floor_bound, formulate
 from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
 from reconfig.distribution.placement.shortlist import Shortlist
 from reconfig.distribution.placement.tidy import tidy
@@ -31,6 +31,7 @@ _log = logging.getLogger("reconfig")
 
 _MOST_PLANS = 50_000_000
 _MOST_SCANS = 20
+_SITES_PER_DEVICE, _BOUND_ONLY_SHARE = 20, 0.3
 # `auto` enumerates if that takes no more node visits than this: at once, or after a MILP that only bounds.
 _QUICK_VISITS, _WORTHWHILE_VISITS = 3e6, 1e8
 _SECONDS_PER_NODE = (
@@ -143,8 +144,15 @@ class Search:
                 return tried
         if close:
             return verdict
-        self._tabu(best, stop, (), effort=1.0)
+        self._tabu(best, stop, (), effort=1.0, sites=self._sites_in_play(best))
         return verdict._replace(solver="milp+tabu", stopped_by=stop.reason or verdict.stopped_by)
+
+    def _sites_in_play(self, best: Best) -> int:
+        """A plan of a few devices has few parts to improve, unless the user has given time to look further."""
+        sites = len(self.problem.sizes)
+        if not best.feasible or self.problem.request.time_limit is not None:
+            return sites
+        return min(sites, _SITES_PER_DEVICE * int(np.count_nonzero(best.plan)))
 
     def _exact(self, solver: str, finished: bool, best: Best, stop: Stop) -> Verdict:
         if finished:
@@ -168,12 +176,14 @@ class Search:
         most = int(min(visits / (visits_each + 50), stop.evaluations_left))
         return self.problem.count_plans(most) <= most
 
-    def _tabu(self, best: Best, stop: Stop, starts: Sequence[Ints], effort: float) -> str:
+    def _tabu(
+        self, best: Best, stop: Stop, starts: Sequence[Ints], effort: float, sites: int | None = None
+    ) -> str:
         _log.info("tabu search")
         problem, enablers = self.problem, self.problem.enabler
         if not starts and enablers.any():  # a second start, with every breaker and tie under remote control
             starts = [np.where(enablers, np.argmax(problem.choices.table("action") == "upgrade", axis=1), 0)]
-        idle_walks = math.ceil(effort * (80 + len(problem.sizes) / 20))
+        idle_walks = math.ceil(effort * (80 + (len(problem.sizes) if sites is None else sites) / 20))
         if self._start is not None and best is self.best:
             others = [plan for plan in (self._start, problem.start()) if (plan != best.plan).any()]
             starts = [*others, *starts]
@@ -217,6 +227,9 @@ class Search:
             from reconfig.distribution.placement.proof import Prover  # Pyomo takes a second to load
 
             self._prover = Prover(problem, formulation, self._amend)
+        few = self._solver == "auto" and 10 * self._sites_in_play(best) < len(problem.sizes)
+        if few and OWN_TIES in self._prover.relaxed_for:  # it cannot prove the plan, however long it runs
+            stop = stop.part(_BOUND_ONLY_SHARE)
         _log.info("solving the MILP")
         proof = self._prover.solve(start, size, stop, self._workers)
         if proof.plan is not None:

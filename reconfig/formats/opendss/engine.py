@@ -17,7 +17,7 @@ from reconfig.core.errors import InputError, Issue
 from reconfig.core.extras import require_extra
 from reconfig.formats.opendss.records import Circuit
 
-PATIENCE_S = 60.0  # for one command
+PATIENCE_S = 20.0  # for one command
 _MOST_BYTES, _PLACE_BYTES = 8 * 2**30, 8192
 _ANSWER, _PLACE = "answer", "place"
 

@@ -171,11 +171,14 @@ class Extractor:
                     self._see("unplaced", f"{kind}.{name}")
                     continue
                 if kind == "swtcontrol":  # its Action waits for a solution, which is never run
-                    written = self._script.states.get(name, {})
-                    if said := written.get("action") or written.get("state") or written.get("normal"):
-                        if element.opened[terminal] != said.startswith("o"):
-                            self._see("by_control", f"swtcontrol.{name}")
-                        element.opened[terminal] |= said.startswith("o")
+                    to_open = self._text("action").startswith("o")
+                    if to_open == element.closed:
+                        self._see("by_control", f"swtcontrol.{name}")
+                    element.opened[terminal] |= to_open and element.closed
+                elif element.closed and "open" in self._text("normal"):
+                    self._see("normally_open", f"{kind}.{name}")
+                if element.id in self._script.opened and not any(element.opened):
+                    self._see("closed_again", element.id)
                 recloses = kind in ("relay", "recloser") and self._number("shots") > 1
                 saves = kind == "recloser" and recloses and self._number("numfast") > 0
                 yield Control(f"{kind}.{name}", element.id, terminal, recloses, saves)

@@ -72,7 +72,7 @@ class Interpreter:
         self._shapes: dict[str, list[Word]] = defaultdict(list)
         self.ignored: dict[str, set[str]] = defaultdict(set)
         self.coordinates: dict[str, tuple[float, float]] = {}
-        self.states: dict[str, dict[str, str]] = defaultdict(dict)  # of switch controls, as written
+        self.opened: set[str] = set()  # by a command, and not closed by one since
 
     def run(self, path: Path) -> None:
         self._reads[path] += 1
@@ -126,6 +126,8 @@ class Interpreter:
             self._active = self._named(target)
         elif command in ("enable", "disable", "open", "close"):
             self._active = kind, name = self._named(target)
+            if command in ("open", "close"):
+                (self.opened.add if command == "open" else self.opened.discard)(f"{kind}.{name}")
             if kind in _WHOLE or kind in _IN_PART:
                 self._send(" ".join([command, *map(str, [Word("", f"{kind}.{name}"), *words])]))
         elif command in ("redirect", "compile"):
@@ -194,10 +196,7 @@ class Interpreter:
         if kind == "loadshape":
             self._shapes[name] += self._kept(kind, words)
         elif kind in _WHOLE or kind in _IN_PART:
-            kept = list(self._kept(kind, words))
-            if kind == "swtcontrol":
-                self.states[name] |= {word.name: word.value.lower() for word in kept}
-            self._define(command, kind, name, kept)
+            self._define(command, kind, name, list(self._kept(kind, words)))
 
     def _define(self, command: str, kind: str, name: str, words: list[Word]) -> None:
         text = " ".join(map(str, [Word("", f"{kind}.{name}"), *map(self._with_path, words)]))

@@ -28,9 +28,14 @@ _TOPICS = {
     "merged": "elements on different phases of the same two buses are merged: {}.",
     "part_protected": "a device on some phases of {} is taken to act on all.",
     "partly_open": "only some phases of {} are open. It is taken as closed.",
-    "by_control": "the state of {} and that of its line differ until OpenDSS solves. It is taken as open.",
-    "ties": "{} is disabled, and is taken as a tie with an open switch.",
-    "stubs": "switch {} is closed but leads nowhere, so it is no tie. If it is meant as one, "
+    "by_control": "of {} and its line, one is open and the other closed. The line is taken as open.",
+    "normally_open": "{} is normally open but now closed. It is taken as closed: give it State=open if not.",
+    "closed_again": "{} is opened, but a control defined later closes it again, as in OpenDSS.",
+    "thin_ties": "tie {} lacks a phase of a bus that it joins. A case has no phases, so the studies let it "
+    "supply them all. To prevent that, give its switch switchable=no and a capacity_mw with --data.",
+    "stars": "{} joins three buses or more, and becomes a star. RelCalc follows only its first two.",
+    "ties": "disabled, so taken as ties with an open switch: {}.",
+    "stubs": "closed switches that lead nowhere are no ties: {}. If one is meant as a tie, "
     "give it the far bus and Open it.",
     "code_unit": "{} has no unit of length. As in OpenDSS, that of its line code holds.",
     "allocated": "AllocateLoads was run with controls off, and without generators.",
@@ -91,7 +96,7 @@ def _on_rates(lines: Sequence[Element], rates_per: str | None) -> Iterator[str]:
             "--rates-per gives another, or confirms it as own."
         )
     if bare := [line.id for line in lines if not line.unit]:
-        yield f"{some(bare, 3)} has no unit of length, so no km. Its rate is faultrate x length as written."
+        yield f"no unit of length, so no km, and a rate of faultrate x length as written: {some(bare, 3)}."
     usual = [line.id for line in lines if (line.fault_rate, line.permanent_pct, line.repair_h) == _DEFAULTS]
     if usual:
         yield (

@@ -122,7 +122,18 @@ def _record_choices(circuit: Circuit, groups: list[list[Element]], tables: dict[
     guarded = {control.element for control in circuit.controls}
     uses = Counter(row[end] for row in tables["branches"] for end in ("from_bus", "to_bus"))
     uses.update([*(row["bus"] for row in tables["loads"]), *sources])
+    phases: dict[str, set[int]] = defaultdict(set)
+    for element in (element for element in kept.values() if element.closed):
+        for bus, nodes in zip(element.buses, element.nodes, strict=True):
+            phases[bus] |= nodes & {1, 2, 3}
     found = {
+        "thin_ties": [
+            branch_of(bank, 0)
+            for bank in groups
+            if not bank[0].closed
+            and sum(one.phases for one in bank) < max(len(phases[bus]) for bus in bank[0].buses)
+        ],
+        "stars": [name for name, element in kept.items() if len(set(element.buses)) > 2],
         "unsupplied": [element.id for element in circuit.elements if element.id not in kept],
         "unsupplied_loads": [load.id for load in circuit.loads if load.id not in loads],
         "lone_sources": [source.bus for source in circuit.sources if source.bus not in sources],

@@ -87,6 +87,8 @@ def _step(action: str, device: Row, branch: Row) -> Iterator[str]:
     else:
         # Pointing a device elsewhere while it is enabled would leave its old line protected too.
         yield from (f"Edit {control} Enabled=no" for control in controls)
+        if action == "move" and device["id"].startswith("switch."):
+            yield from (f"Edit {line} Switch=no" for line in _members(f"line.{device['id'][7:]}", _ELEMENT))
         for count, element in enumerate(elements):
             place = f"SwitchedObj={element} SwitchedTerm={terminal}"
             if kind != "SwtControl":
