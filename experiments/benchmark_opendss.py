@@ -1,7 +1,7 @@
 """`place` on the IEEE 8500-node feeder, beside OpenDSS moving a recloser and running RelCalc again.
 
-Give the path of the feeder's Master.dss, or set RECONFIG_TEST_DATA. Both sides have a meter and a relay on the
-first line, and run on one core. The last column is the relative difference from RelCalc on the plan's commands.
+Give the path of the feeder's Master.dss, or set RECONFIG_TEST_DATA. Both sides have a meter and a relay on
+the first line, and run on one core. The last column compares with RelCalc after the plan's commands.
 """
 
 from __future__ import annotations

@@ -89,7 +89,7 @@ class _Zone:
         }
 
     def repair_factors(self, repair_h: Floats) -> dict[str, float]:
-        """RelCalc weights a section's repair times by each far bus's count, so a misfiled bus shifts the mean."""
+        """RelCalc weights a section's repair times by each far bus's count, which misfiling shifts."""
         sums = defaultdict[str, Floats](lambda: np.zeros(4))
         for step in self.steps if self.misfiled else ():
             rate, hours = self._per_yr[step.branch], repair_h[step.branch]
@@ -115,7 +115,8 @@ def as_relcalc(network: Network, meters: Sequence[Meter]) -> Network:
     ]
     inner = {step.far for _, zone in found for step in zone.steps if not step.closes_loop}
     rows: dict[str, list[dict[str, Any]]] = {"sources": [], "branches": [], "devices": []}
-    zone_of, copies = {}, {}
+    zone_of: dict[str, str] = {}
+    copies: dict[str, str] = {}  # new buses, and the ones whose place they take
     for meter, zone in (one for one in found if one[1].rate):
         head = f"{meter.bus} ({meter.name})" if meter.bus in inner or meter.bus in copies else meter.bus
         copies[head] = meter.bus
@@ -181,5 +182,5 @@ def _notes(
     if odd := list(loads["id"][loads["bus"].isin([bus for zone in zones for bus in zone.misfiled])]):
         yield (
             f"Load {some(odd)} is where a loop or parallel branches of two sections meet. RelCalc counts its "
-            "SAIFI along one way and its SAIDI along the other. Here both follow the second, so SAIFI differs."
+            "SAIFI along one way and its SAIDI along the other. Here both follow the last, so SAIFI differs."
         )

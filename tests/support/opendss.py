@@ -73,7 +73,8 @@ def random_edits(path, seed, devices=25):
     series = [f"Line.{line.Name}" for line in circuit.Lines]
     series += [f"Transformer.{one.Name}" for one in circuit.Transformers]
     lines = [
-        f"Edit {name} faultrate={rng.uniform(0.01, 0.3)} pctperm={rng.uniform(5, 100)} repair={rng.uniform(0.02, 9)}"
+        f"Edit {name} faultrate={rng.uniform(0.01, 0.3)} pctperm={rng.uniform(5, 100)} "
+        f"repair={rng.uniform(0.02, 9)}"
         for name in series
     ]
     lines += [f"Load.{load.Name}.numcust={rng.randint(1, 40)}" for load in circuit.Loads]

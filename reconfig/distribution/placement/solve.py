@@ -148,7 +148,7 @@ class Search:
         return verdict._replace(solver="milp+tabu", stopped_by=stop.reason or verdict.stopped_by)
 
     def _sites_in_play(self, best: Best) -> int:
-        """A plan of a few devices has few parts to improve, unless the user has given time to look further."""
+        """A plan of a few devices has few parts to improve, unless the user gives time to look further."""
         sites = len(self.problem.sizes)
         if not best.feasible or self.problem.request.time_limit is not None:
             return sites

@@ -104,7 +104,7 @@ def branch_rows(bank: Sequence[Element], levels: dict[str, Level], rates_per: st
     ]
     hours = sum(rate * element.repair_h for rate, element in zip(lasting, bank, strict=True))
     lengths = [length_km(element) for element in bank]
-    row = {
+    row: Row = {
         "id": branch_of(bank, 0),
         "from_bus": buses[0],
         "to_bus": buses[1],

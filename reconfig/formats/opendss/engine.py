@@ -51,8 +51,8 @@ def run_script(path: Path) -> Circuit:
         if not isinstance(answer, str):
             raise InputError(answer)
         row, file = [*(folder / _PLACE).read_bytes().split(b"\0"), b"", b""][1:3]
-        file = os.fsdecode(file)
-        shown = str(path) if file in ("", str(path.resolve())) else file
+        shown = os.fsdecode(file)
+        shown = str(path) if shown in ("", str(path.resolve())) else shown
         raise InputError(Issue(answer, shown, int(row or 0) or None))
 
 

@@ -110,7 +110,7 @@ class Extractor:
             return None
         given = [[int(node) for node in end[1:] if node.isdecimal()] for end in ends]
         nodes = [frozenset([*one, *range(len(one) + 1, phases + 1)]) - {0} for one in given]
-        rates = (self._number(key) for key in ("faultrate", "pctperm", "repair"))
+        rates = (self._number("faultrate"), self._number("pctperm"), self._number("repair"))
         element = Element(f"{kind}.{name}", kind, buses, nodes, self._opened(), active.Enabled, *rates)
         if kind in _WOUND:
             element.type = "transformer"

@@ -89,7 +89,7 @@ def _tables(
     branches = [row for bank in groups for row in branch_rows(bank, levels, rates_per)]
     buses = {row[end] for row in branches for end in ("from_bus", "to_bus")}
     sources = {source.bus: source for source in reversed(circuit.sources) if source.bus in buses}
-    tables = {
+    tables: dict[str, list[Row]] = {
         "settings": [{"key": "frequency_hz", "value": circuit.frequency_hz}],
         "sources": [{"bus": bus, "kv": kv, "vm_pu": pu} for bus, kv, pu in reversed(sources.values())],
         "branches": branches,

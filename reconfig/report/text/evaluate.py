@@ -28,6 +28,8 @@ def sections(outcome: Outcome) -> list[list[str]]:
         title: str, name: str, first: str, columns: list[str], labels: list[str], most: int
     ) -> list[str]:
         frame = tables[name]
+        if name == "loads":  # a capacitor is no one's interruption
+            frame = frame[(frame["customers"] > 0) | (frame["eens_mwh"] > 0)]
         if len(frame) > most or name != "feeders":
             frame = frame[frame[columns[1]] > 0].sort_values(columns[1], ascending=False, kind="stable")
         rows = [
