@@ -32,7 +32,8 @@ class Stop:
 
     @property
     def evaluations_left(self) -> float:
-        return max(self.evaluations - self._scored, 0)
+        left = self.evaluations - self._scored
+        return left if left >= 1 else 0  # a share of the cap can leave a fraction, which buys nothing
 
     @property
     def reason(self) -> str | None:

@@ -21,9 +21,9 @@ from reconfig.distribution.reliability.trees import subtree_sums
 from reconfig.search.logic import FALSE, TRUE, Form, Logic, negated
 from reconfig.search.stop import Stop
 
+BLENDED_TIES = "ties within a large feeder"
 _CHAIN_STEPS = 150_000  # about the most variables that HiGHS takes in good time
 _BLOCK_CHAIN_STEPS = 30_000
-OWN_TIES = "ties within a large feeder"
 
 
 @dataclass
@@ -114,7 +114,7 @@ def formulate(problem: Placement, stop: Stop, most_chains: float | None = None) 
                 spread.add_layer(faults, gates[layer])
         literals += spread.literals
         costs += spread.costs
-        found.relaxed_for |= reasons | ({OWN_TIES} if spread.lost_origins else set())
+        found.relaxed_for |= reasons | ({BLENDED_TIES} if spread.lost_origins else set())
         if problem.has_rules:
             _add_rules(found, terms)
     distinct, which = np.unique(np.array(literals, np.int64), return_inverse=True)

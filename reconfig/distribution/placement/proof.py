@@ -9,11 +9,13 @@ import pyomo.core as pyo
 
 from reconfig.core.arrays import Ints
 from reconfig.core.errors import InputError
-from reconfig.distribution.placement.formulation import Formulation
+from reconfig.distribution.placement.formulation import BLENDED_TIES, Formulation
 from reconfig.distribution.placement.model import PlacementModel
 from reconfig.distribution.placement.problem import Placement
 from reconfig.search.milp import Milp
 from reconfig.search.stop import Stop
+
+_BLENDED_S = 15.0  # a model that blends ties can prove nothing, and its bound hardly moves after the first LP
 
 
 class Proof(NamedTuple):
@@ -51,11 +53,13 @@ class Prover:
 
     def solve(self, start: Ints | None, size: float, stop: Stop, workers: int) -> Proof:
         """`size` is about what the objective will be."""
-        model = self._model
+        model, request = self._model, self._problem.request
+        if BLENDED_TIES in self.relaxed_for and request.solver == "auto" and request.time_limit is None:
+            stop = stop.part(_BLENDED_S / max(stop.seconds_left, _BLENDED_S))
         if "budget" in model.pyomo.limit:
             self._milp.set_upper(model.pyomo.limit["budget"], model.budget())
         values = [] if start is None else model.start(start)
-        gap = 0.25 * self._problem.request.gap  # room for `size` being too high
+        gap = 0.25 * request.gap  # room for `size` being too high
         answer = self._milp.solve(model.choices.values(), values, size, gap, stop, workers)
         plan = None if answer.values is None else model.plan(answer.values)
         return Proof(plan, answer.objective, answer.bound, answer.stopped_by)

@@ -14,7 +14,7 @@ from reconfig.core import progress
 from reconfig.core.arrays import Floats, Ints
 from reconfig.core.errors import InputError
 from reconfig.distribution.placement import by_count
-from reconfig.distribution.placement.formulation import OWN_TIES, floor_bound, formulate
+from reconfig.distribution.placement.formulation import floor_bound, formulate
 from reconfig.distribution.placement.problem import OBJECTIVE, PRICE, Placement
 from reconfig.distribution.placement.shortlist import Shortlist
 from reconfig.distribution.placement.tidy import tidy
@@ -31,7 +31,7 @@ _log = logging.getLogger("reconfig")
 
 _MOST_PLANS = 50_000_000
 _MOST_SCANS = 20
-_SITES_PER_DEVICE, _BOUND_ONLY_SHARE = 20, 0.3
+_SITES_PER_DEVICE = 20
 # `auto` enumerates if that takes no more node visits than this: at once, or after a MILP that only bounds.
 _QUICK_VISITS, _WORTHWHILE_VISITS = 3e6, 1e8
 _SECONDS_PER_NODE = (
@@ -227,9 +227,6 @@ class Search:
             from reconfig.distribution.placement.proof import Prover  # Pyomo takes a second to load
 
             self._prover = Prover(problem, formulation, self._amend)
-        few = self._solver == "auto" and 10 * self._sites_in_play(best) < len(problem.sizes)
-        if few and OWN_TIES in self._prover.relaxed_for:  # it cannot prove the plan, however long it runs
-            stop = stop.part(_BOUND_ONLY_SHARE)
         _log.info("solving the MILP")
         proof = self._prover.solve(start, size, stop, self._workers)
         if proof.plan is not None:

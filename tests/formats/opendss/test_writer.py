@@ -23,6 +23,7 @@ def check(path, result, folder):
 def test_a_placement_is_written_with_the_result_and_after_loading_it(tmp_path):
     path, out = script(tmp_path, BARE), tmp_path / "out"
     result = reconfig.place(path, minimize="saifi", max_devices=2, kinds="recloser")
+    assert "--rates-per" in said(result), "the reader's warnings must reach the plan"
     check(path, result, tmp_path)
     assert relcalc(path, tmp_path / "changes.dss")["m"] == pytest.approx((0.35, 1.34))
     result.save(out)
