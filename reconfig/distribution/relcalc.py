@@ -58,6 +58,8 @@ def meter_zones(network: Network, meters: Sequence[Meter]) -> Iterator[tuple[Met
             branch, parent, near = stack.pop()
             far = ends[branch][ends[branch][0] == near]
             steps.append(Step(branch, parent, near, far, far in reached))
+            if far in reached:
+                continue
             reached.add(far)
             onward = [one for one in at_bus[far] if one not in taken]
             taken.update(onward)

@@ -103,16 +103,16 @@ def branch_rows(bank: Sequence[Element], levels: dict[str, Level], rates_per: st
         rate - part for rate, part, one in zip(faults, lasting, bank, strict=True) if one.id[:5] == "line."
     ]
     hours = sum(rate * element.repair_h for rate, element in zip(lasting, bank, strict=True))
-    lengths = [length_km(element) for element in bank]
+    per_yr, lengths = sum(lasting), [length_km(element) for element in bank]
     row: Row = {
         "id": branch_of(bank, 0),
         "from_bus": buses[0],
         "to_bus": buses[1],
         "length_km": None if None in lengths else max(km or 0.0 for km in lengths),
         "type": next((element.type for element in bank if element.winding_kv), first.type),
-        "failure_rate_per_yr": sum(lasting),
+        "failure_rate_per_yr": per_yr,
         "temporary_rate_per_yr": max(sum(passing), 0.0),
-        "repair_time_h": hours / sum(lasting) if len(bank) > 1 and sum(lasting) else first.repair_h,
+        "repair_time_h": hours / per_yr if len(bank) > 1 and per_yr else first.repair_h,
     }
     if len(buses) == 2:
         weights = [1 if element.winding_kv else element.phases for element in bank]
@@ -123,7 +123,7 @@ def branch_rows(bank: Sequence[Element], levels: dict[str, Level], rates_per: st
         return
     for bus in buses:
         terminal = first.buses.index(bus)
-        leg = {"id": branch_of(bank, terminal), "from_bus": bus, "to_bus": first.id}
+        leg: Row = {"id": branch_of(bank, terminal), "from_bus": bus, "to_bus": first.id}
         leg |= {"failure_rate_per_yr": 0.0} if terminal else {}
         yield row | leg | _electrical(*_leg(first, bus), level)
 

@@ -65,11 +65,11 @@ class Extractor:
         """Makes each element of a class the active one, disabled or not."""
         self._circuit.SetActiveClass(kind)
         members = self._circuit.ActiveClass
-        for name in members.AllNames if members.Count else ():
+        more = members.Count and members.First
+        while more:  # in turn: looking each up by name takes time in proportion to their number
             self._alive()
-            self._circuit.SetActiveClass(kind)
-            members.Name = name
-            yield name.lower()
+            yield members.Name.lower()
+            more = members.Next
 
     def _in_service(self, kind: str) -> Iterator[str]:
         for name in self._each(kind):
@@ -140,21 +140,22 @@ class Extractor:
         normal = self._number("normhkva") / (kvas[0] or math.nan)
         element.rating_mva = tuple(normal * kva / 1000 for kva in kvas)
 
+    def _wires(self, elements: dict[str, Element]) -> Iterator[Element]:
+        """Makes each series element but the transformers the active one."""
+        names = (f"{kind}.{name}" for kind in _SERIES if kind not in _WOUND for name in self._each(kind))
+        return (elements[name] for name in names if name in elements)
+
     def _impedances(self, elements: dict[str, Element]) -> None:
         """From the admittances, which the engine has for every way to state a line, once it is closed."""
-        wires = [element for element in elements.values() if not element.winding_kv]
-        for element in (element for element in wires if not element.closed):
-            self._circuit.SetActiveElement(element.id)
+        for _ in (element for element in self._wires(elements) if not element.closed):
             self._element.Enabled = True
             for terminal in (1, 2):
                 self._element.Close(terminal, 0)
         self._circuit.Solution.BuildYMatrix(2, True)
-        for element in (element for element in wires if element.phases):
-            self._alive()
-            self._circuit.SetActiveElement(element.id)
+        for element in (element for element in self._wires(elements) if element.phases):
             count, phases = self._element.NumConductors, element.phases
             y = np.asarray(self._element.Yprim).view(complex).reshape(2 * count, -1)
-            live = np.flatnonzero(np.isin(self._element.NodeOrder[:count], (1, 2, 3)))
+            live = np.flatnonzero([1 <= node <= 3 for node in self._element.NodeOrder[:count]])
             try:
                 z = np.linalg.inv(-y[live][:, count + live])
             except np.linalg.LinAlgError:

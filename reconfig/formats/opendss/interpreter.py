@@ -27,10 +27,8 @@ from reconfig.formats.opendss.syntax import (
     words_of,
 )
 
-_WHOLE = {
-    *("linecode", "wiredata", "cndata", "tsdata", "linespacing", "linegeometry", "xfmrcode"),
-    *("line", "vsource", "load", "transformer", "autotrans", "capacitor", "reactor", "sensor"),
-}
+_CODES = {"linecode", "wiredata", "cndata", "tsdata", "linespacing", "linegeometry", "xfmrcode"}
+_WHOLE = _CODES | {"line", "vsource", "load", "transformer", "autotrans", "capacitor", "reactor", "sensor"}
 _UNUSED = {"spectrum", "growth", "cvrcurve", "rcurve", "lcurve"}
 _SHAPES = {"yearly", "daily", "duty"}
 _COMMON = {"enabled", "like"}
@@ -49,7 +47,7 @@ _OPTIONS = {"defaultbasefrequency", "basefrequency", "frequency", "earthmodel", 
 _OPTIONS |= {"allocationfactors", "cfactors", "numallociterations"}
 _NEEDLESS = {"calcvoltagebases", "makebuslist", "reprocessbuses", "buildy", "setkvbase", "//"}
 _DATA_FILE = re.compile(r"""^\s*(\w*file\s*=\s*)("[^"]*"|'[^']*'|[^\s,]+)""", re.IGNORECASE)
-_MOST_READS, _MOST_DEPTH, _DUPLICATE = 1000, 100, 266
+_MOST_READS, _MOST_DEPTH = 1000, 100
 
 
 class Interpreter:
@@ -69,6 +67,7 @@ class Interpreter:
     def _clear(self) -> None:
         self._send("clear")
         self._active = ("", "")
+        self._defined: set[str] = set()
         self._shapes: dict[str, list[Word]] = defaultdict(list)
         self.ignored: dict[str, set[str]] = defaultdict(set)
         self.coordinates: dict[str, tuple[float, float]] = {}
@@ -188,7 +187,9 @@ class Interpreter:
             raise ScriptError("This names no element. Write its class and name, as in Line.L1.")
         if kind == "circuit":
             if command == "new":
-                self._send(f"new {Word('', f'circuit.{name}')}")
+                # The engine's own search for duplicates takes time with the square of the size.
+                self._send(f"new {Word('', f'circuit.{name}')}", "set allowduplicates=yes")
+                self._defined = {"vsource.source"}
             command, kind, name = "edit", "vsource", "source"
         self._active = (kind, name)
         if command == "new" and (kind == "loadshape" or not (kind in _WHOLE or kind in _IN_PART)):
@@ -200,13 +201,11 @@ class Interpreter:
 
     def _define(self, command: str, kind: str, name: str, words: list[Word]) -> None:
         text = " ".join(map(str, [Word("", f"{kind}.{name}"), *map(self._with_path, words)]))
-        try:
-            self._send(f"{command} {text}")
-        except DSSException as error:
-            if error.args[0] != _DUPLICATE:
-                raise
-            self.seen["twice"][f"{kind}.{name}"] = None
-            self._send(f"edit {text}")
+        if command == "new" and kind not in _CODES and kind != "loadshape":
+            if f"{kind}.{name}" in self._defined:
+                command, self.seen["twice"][f"{kind}.{name}"] = "edit", None
+            self._defined.add(f"{kind}.{name}")
+        self._send(f"{command} {text}")
         if command == "edit" and self._dss.ActiveCircuit.ActiveDSSElement.Name.lower() != f"{kind}.{name}":
             self.seen["absent"][f"{kind}.{name}"] = None
 

@@ -22,6 +22,7 @@ New Transformer.ct phases=1 windings=3 buses=[ação.2 lv.1.0 lv.0.2] kvs=[7.97 
 ~ faultrate=0.02 pctperm=100 repair=10
 New Line.sw B C switch=yes
 New Line.far C D length=(3 2 /) units=km
+New Line.FAR units=km
 New Line.tie D A switch=yes enabled=no
 New Line.thin D.2 ação.2 phases=1 switch=yes
 Open Line.thin 2
@@ -78,6 +79,7 @@ def test_devices_loads_and_coordinates(mixed):
     [
         "absurd rates: line.l(r:b-c)",
         "1 pvsystem",
+        "line.far is defined twice",
         "line.island",
         "load lost",
         "open switch: line.tie",

@@ -66,7 +66,7 @@ def test_the_ieee_feeders_with_random_devices_and_rates(outside, tmp_path, name,
     agree(script(tmp_path, text + random_edits(script(tmp_path, text), seed, devices)))
 
 
-@pytest.mark.parametrize("seed", [0, 3, *(pytest.param(seed, marks=slow) for seed in range(4, 14))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(3, 14))])
 def test_random_feeders_agree_or_say_why_not(tmp_path, seed):
     path = script(tmp_path, random_feeder(seed, loops=seed > 3))
     (saifi, saidi_h), result = relcalc(path)["m"], reconfig.evaluate(path, as_opendss=True)
@@ -74,6 +74,7 @@ def test_random_feeders_agree_or_say_why_not(tmp_path, seed):
     assert (result.summary["saifi"] == pytest.approx(saifi, rel=1e-9)) != ("SAIFI differs" in said(result))
 
 
+@slow
 def test_a_meter_within_a_zone_starts_its_own(tmp_path):
     assert agree(script(tmp_path, HAND + "New EnergyMeter.inner Line.b 1\n")).keys() == {"m", "inner"}
 
@@ -99,3 +100,17 @@ def test_any_case_can_be_counted_so():
         reconfig.evaluate(case.replace(devices=devices[devices["kind"] == "switch"]), as_opendss=True)
     with pytest.raises(reconfig.InputError, match="own rules"):
         reconfig.evaluate(case, as_opendss=True, second_order=True)
+
+
+def test_a_zone_ends_at_another_source():
+    lines = [("a", "S", "A"), ("b", "A", "T"), ("c", "T", "B")]
+    case = reconfig.Network(
+        sources=[{"bus": "S"}, {"bus": "T"}],
+        branches=[
+            {"id": name, "from_bus": one, "to_bus": two, "failure_rate_per_yr": 0.1, "repair_time_h": 2}
+            for name, one, two in lines
+        ],
+        devices=[{"id": name, "kind": "fuse", "branch": name, "bus": one} for name, one, _ in lines[::2]],
+        loads=[{"id": bus, "bus": bus, "p_mw": 1} for bus in "AB"],
+    )
+    assert counted(case) == {"S": pytest.approx((0.2, 0.4)), "T": pytest.approx((0.1, 0.2))}
