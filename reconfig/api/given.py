@@ -46,16 +46,6 @@ def with_data(
     return replace(outcome, options=given | dict(outcome.options))
 
 
-def with_reader_warnings(outcome: Outcome, network: Network) -> Outcome:
-    """A search warns of the network that it made, which has forgotten what the file's reader assumed."""
-    if not (lost := [warning for warning in network.warnings if warning not in outcome.warnings]):
-        return outcome
-    # Those of the checks may have been cured. They start with the name of a file or table, which differs.
-    checked = {warning.split(": ", 1)[-1] for warning in network.replace().warnings}
-    kept = [warning for warning in lost if warning.split(": ", 1)[-1] not in checked]
-    return replace(outcome, warnings=(*outcome.warnings, *kept))
-
-
 def data_sources(data: Data) -> tuple[str | pd.DataFrame | Mapping[str, Any], ...]:
     """One source or several, in a form that can be gone through more than once."""
     alone = isinstance(data, pd.DataFrame | Mapping) or not pd.api.types.is_list_like(data)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from reconfig.api.given import Case, Data, Names, with_data, with_reader_warnings
+from reconfig.api.given import Case, Data, Names, with_data
 from reconfig.api.loading import load_feeders
 from reconfig.api.start import load_start
 from reconfig.core.errors import InputError
@@ -155,5 +155,5 @@ def place(
             return place_and_reconfigure(network, request, conventions, limits, seed, jobs, own, choose)
         return place_devices(network, request, conventions, seed, jobs, amend, own, choose)
 
-    outcome = with_reader_warnings(appraised(network, request, conventions, appraisal, search), network)
+    outcome = appraised(network, request, conventions, appraisal, search)
     return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

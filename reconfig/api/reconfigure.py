@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reconfig.api.given import Case, Data, Names, with_data, with_reader_warnings
+from reconfig.api.given import Case, Data, Names, with_data
 from reconfig.api.loading import load_feeders
 from reconfig.api.start import open_ids
 from reconfig.core.execution import Workers
@@ -111,5 +111,5 @@ def reconfigure(
     def search(request: Request, conventions: Conventions, choose: Chooser | None) -> Outcome:
         return reconfigure_network(network, request, conventions, limits, settings, own, seed, jobs, choose)
 
-    outcome = with_reader_warnings(appraised(network, request, conventions, appraisal, search), network)
+    outcome = appraised(network, request, conventions, appraisal, search)
     return Result._of(with_data(outcome, data, feeder=feeder, rates_per=rates_per))

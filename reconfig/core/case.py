@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -48,11 +48,13 @@ class TableCase:
         tables = check_tables(list(self._SCHEMA.values()), raw, findings)
         settings = read_settings(tables["settings"], self._SETTINGS)
         self._settings = ReadOnly(settings | {"name": settings["name"] or name})
+        # What reading assumed holds for an edited case too. What the checks find, an edit may cure.
+        self._notes = tuple(findings.warnings)
         self._check(tables, unread, findings)
         if findings.issues:
             raise InputError(findings.issues)
         self._tables = {name: table.frame for name, table in tables.items()}
-        self._warnings = tuple(findings.warnings)
+        self._doubts = tuple(findings.warnings[len(self._notes) :])
 
     def _check(self, tables: Mapping[str, CheckedTable], unread: set[str], findings: Findings) -> None:
         raise NotImplementedError
@@ -83,11 +85,15 @@ class TableCase:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful in the case but does not stop a study."""
-        return self._warnings
+        return (*self._notes, *self._doubts)
 
     def replace(self, **tables: Any) -> Self:
         """Return a network with these tables in place of the present ones. None empties a table."""
-        return self._from_raw(self._raw(self._tables | tables), Findings(), set(), self.name)
+        return self._with_notes(tables, ())
+
+    def _with_notes(self, tables: Mapping[str, Any], notes: Iterable[str]) -> Self:
+        findings = Findings(warnings=list(dict.fromkeys((*self._notes, *notes))))
+        return self._from_raw(self._raw({**self._tables, **tables}), findings, set(), self.name)
 
     def add(self, table: str, /, **values: Any) -> Self:
         """Return a network with one more row."""

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Self
 
 from reconfig.core.case import TableCase, TableCopy
-from reconfig.core.tables import CheckedTable, Findings, RawTable
+from reconfig.core.tables import CheckedTable, Findings
 from reconfig.distribution.checks import check_case
 from reconfig.distribution.risk_checks import check_risks, weather_fault
 from reconfig.distribution.schema import BY_NAME, SETTINGS
@@ -48,16 +47,6 @@ class Network(TableCase):
     regulation = TableCopy()
 
     _SCHEMA, _SETTINGS = BY_NAME, SETTINGS
-
-    def _build(self, raw: Mapping[str, RawTable], findings: Findings, unread: set[str], name: str) -> None:
-        self._reading_notes = tuple(findings.warnings)
-        super()._build(raw, findings, unread, name)
-
-    def replace(self, **tables: Any) -> Self:
-        """Return a network with these tables in place of the present ones. None empties a table."""
-        # What a reader assumed holds for an edited network too, and so for the answer of a search.
-        findings = Findings(warnings=list(self._reading_notes))
-        return self._from_raw(self._raw(self._tables | tables), findings, set(), self.name)
 
     def _check(self, tables: Mapping[str, CheckedTable], unread: set[str], findings: Findings) -> None:
         self._wiring = check_case(tables, unread, findings)

@@ -61,7 +61,7 @@ def machine_ids(grid: Grid) -> dict[str, tuple[str, str]]:
 
 def add_dynamics(grid: Grid, paths: Sequence[Path], ignored: Collection[str]) -> Grid:
     """A record replaces what the case, or an earlier file, has of its kind on its generator."""
-    findings, reader = Findings(warnings=list(grid.warnings)), _Reader(grid, ignored)
+    findings, reader = Findings(), _Reader(grid, ignored)
     for path in paths:
         reader.read(path, findings)
     if findings.issues:
@@ -73,11 +73,9 @@ def add_dynamics(grid: Grid, paths: Sequence[Path], ignored: Collection[str]) ->
         tables[name] = pd.concat([kept.astype(object), new])
         origins[f'table "{name}"'] = [None] * len(kept) + [record for _, record in rows.values()]
     try:
-        found = grid.replace(**tables)
+        return grid._with_notes(tables, findings.warnings)
     except InputError as error:
         raise InputError(_in_file(issue, origins) for issue in error.issues) from None
-    found._warnings = tuple(findings.warnings)
-    return found
 
 
 def _in_file(issue: Issue, origins: dict[str, list[Any]]) -> Issue:

@@ -50,7 +50,7 @@ def calibrate_case(
         {key: _mean(table[f"before_{key}"], table["customers"]) for key in _INDICES},
         {"saifi": saifi, "saidi_h": saidi_h}
         | {"durations": conventions.durations, "momentary_min": conventions.momentary_min},
-        (*notes, *(one for one in network.warnings if "has no failure rates" not in one)),
+        (*notes, *(network if status == "infeasible" else found.after.network).warnings),
         None if status == "infeasible" else found.after.network,
     )
 

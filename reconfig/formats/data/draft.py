@@ -68,26 +68,14 @@ class Draft(Generic[AnyCase]):
         return np.where((typed == "transformer") | (found & (typed != "line")), "transformer", "line")
 
     def finish(self) -> AnyCase:
+        tables = {name: pd.DataFrame(table) for name, table in self._columns.items()}
         try:
-            case = self.case.replace(**{name: pd.DataFrame(table) for name, table in self._columns.items()})
+            return self.case._with_notes(tables, self.warnings)
         except InputError as error:
             raise InputError(dict.fromkeys(map(self._traced, error.issues))) from None
-        # The warnings of the reader stay, but those of the checks hold only if they came up again.
-        old = self.case.warnings
-        cured = _gists(self.case.replace().warnings if old else ()) - _gists(case.warnings)
-        kept = [warning for warning in old if not _gists((warning,)) & cured]
-        told = _gists(old)
-        fresh = [warning for warning in case.warnings if not _gists((warning,)) & told]
-        case._warnings = tuple(dict.fromkeys((*kept, *self.warnings, *fresh)))
-        return case
 
     def _traced(self, issue: Issue) -> Issue:
         if issue.row is None or not (origins := self._origins.get((issue.file or "", issue.row))):
             return issue
         sheet, index, column = origins.get(issue.column or "") or (*[*origins.values()][-1][:2], issue.column)
         return sheet.issue(index, column, issue.message)
-
-
-def _gists(warnings: tuple[str, ...]) -> set[str]:
-    """Without the name of the file or table that they start with."""
-    return {warning.split(": ", 1)[-1] for warning in warnings}

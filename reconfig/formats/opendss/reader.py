@@ -74,9 +74,7 @@ def as_written(read: Network, changed: Network) -> tuple[Network, list[Meter]]:
         if whole and leg.isdecimal() and device["state"] == "closed":
             head = next((row for row in tables["branches"] if row["id"] == whole), None)
             device |= {"branch": whole, "bus": head["from_bus"]} if head else {}
-    network = read.replace(**tables)
-    network._warnings = read.warnings
-    return network, meters
+    return read.replace(**tables), meters
 
 
 def _tables(
