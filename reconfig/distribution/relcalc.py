@@ -165,7 +165,8 @@ def as_relcalc(network: Network, meters: Sequence[Meter]) -> Network:
             if copies.get(bus, bus) in places
         ],
     )
-    counted._warnings = (*network.warnings, *notes, *_notes(found, loads[loads["customers"] > 0], zone_of))
+    counted._notes = (*network.warnings, *notes, *_notes(found, loads[loads["customers"] > 0], zone_of))
+    counted._doubts = ()  # they would be about the rewritten network
     return counted
 
 
