@@ -121,9 +121,11 @@ class Extractor:
             element.type = "switch" if is_yes(self._text("switch")) else "line"
             element.length, unit = self._number("length"), self._text("units")
             if unit not in KM_PER_UNIT and element.type == "line":
-                unit = code_units.get(self._text("linecode"), "")
+                unit, topic = self._script.units.get(name, ""), "lost_unit"
+                if unit not in KM_PER_UNIT:
+                    unit, topic = code_units.get(self._text("linecode"), ""), "code_unit"
                 if unit in KM_PER_UNIT:
-                    self._see("code_unit", element.id)
+                    self._see(topic, element.id)
             element.unit = unit if unit in KM_PER_UNIT else ""
         return element
 

@@ -24,6 +24,7 @@ from reconfig.formats.opendss.syntax import (
     locate_moved,
     spelled_out,
     statements,
+    unit_of,
     words_of,
 )
 
@@ -72,6 +73,7 @@ class Interpreter:
         self.ignored: dict[str, set[str]] = defaultdict(set)
         self.coordinates: dict[str, tuple[float, float]] = {}
         self.opened: set[str] = set()  # by a command, and not closed by one since
+        self.units: dict[str, str] = {}  # by line; the engine forgets them after an impedance or `like`
 
     def run(self, path: Path) -> None:
         self._reads[path] += 1
@@ -206,6 +208,9 @@ class Interpreter:
                 command, self.seen["twice"][f"{kind}.{name}"] = "edit", None
             self._defined.add(f"{kind}.{name}")
         self._send(f"{command} {text}")
+        for key, value, _ in words if kind == "line" else ():
+            if key in ("units", "like"):
+                self.units[name] = unit_of(value) if key == "units" else self.units.get(value.lower(), "")
         if command == "edit" and self._dss.ActiveCircuit.ActiveDSSElement.Name.lower() != f"{kind}.{name}":
             self.seen["absent"][f"{kind}.{name}"] = None
 

@@ -38,6 +38,7 @@ _TOPICS = {
     "stubs": "closed switches that lead nowhere are no ties: {}. If one is meant as a tie, "
     "give it the far bus and Open it.",
     "code_unit": "{} has no unit of length. As in OpenDSS, that of its line code holds.",
+    "lost_unit": "OpenDSS drops the unit of length of {}, as after like= or r1=. The script's unit holds.",
     "allocated": "AllocateLoads was run with controls off, and without generators.",
     "loadmult": "LoadMult={} is not applied: loads are at their own kW.",
     "linecode_rates": "as in OpenDSS, the failure data of line code {} does not reach its lines.",

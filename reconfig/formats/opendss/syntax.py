@@ -78,6 +78,12 @@ def is_yes(text: str) -> bool:
     return text[:1].lower() in ("y", "t")
 
 
+def unit_of(text: str) -> str:
+    """OpenDSS reads two letters of a unit of length."""
+    start = text[:2].lower()
+    return {"kf": "kft", "me": "m"}.get(start, start)
+
+
 def locate(name: str, folders: Iterable[Path], *, folder: bool = False) -> Path | None:
     """A file as Windows would find it: either slash, and any letter case."""
     parts = Path(name.strip().replace("\\", "/")).parts

@@ -148,3 +148,13 @@ def test_the_totals_of_the_ieee_feeders(outside, name, totals):
     assert [summary[key] for key in ("buses", "customers", "open_points", "p_mw")] == pytest.approx(
         totals, abs=1e-3
     )
+
+
+def test_a_line_keeps_a_unit_that_the_engine_drops(tmp_path):
+    text = "New Line.x n3 n4 length=500 units=meters r1=0.001 x1=0.001 faultrate=0.2 pctperm=100\n"
+    case = read(tmp_path, HAND + text + "New Line.y like=X bus1=n4 bus2=n5 length=250", rates_per="km")
+    found = case.branches.set_index("id").loc[["line.x", "line.y"]]
+    assert found["length_km"].tolist() == pytest.approx([0.5, 0.25])
+    assert found["failure_rate_per_yr"].tolist() == pytest.approx([0.1, 0.05])
+    assert found.at["line.x", "r_ohm"] == pytest.approx(0.5)
+    assert "drops the unit of length of line.x, line.y" in said(case)
