@@ -22,6 +22,7 @@ from reconfig.formats.opendss.syntax import (
     is_yes,
     locate,
     locate_moved,
+    matching,
     spelled_out,
     statements,
     unit_of,
@@ -194,10 +195,14 @@ class Interpreter:
                 self._defined = {"vsource.source"}
             command, kind, name = "edit", "vsource", "source"
         self._active = (kind, name)
+        if command == "batchedit":  # in a pattern, \D is not \d
+            name = target.partition(".")[2] or target
         if command == "new" and (kind == "loadshape" or not (kind in _WHOLE or kind in _IN_PART)):
             self.ignored[kind].add(name)
         if kind == "loadshape":
-            self._shapes[name] += self._kept(kind, words)
+            kept = list(self._kept(kind, words))
+            for shape in matching(name, self._shapes) if command == "batchedit" else [name]:
+                self._shapes[shape] += kept
         elif kind in _WHOLE or kind in _IN_PART:
             self._define(command, kind, name, list(self._kept(kind, words)))
 
@@ -232,9 +237,14 @@ class Interpreter:
                 raise ScriptError(f"{name} is over {_MOST_COUNT}. Correct it.")
             if kind == "linecode" and name in ("faultrate", "pctperm", "repair"):
                 self.seen["linecode_rates"][self._active[1]] = None
+            if kind == "load" and name in ("kw", "kva"):
+                self.seen["peaks"].pop(self._active[1], None)
             if name in _SHAPES:
                 if kind == "load" and self._sets_demand(word.value.lower()):
+                    self.seen["peaks"][self._active[1]] = None
                     yield word._replace(name=name)
+            elif (kind, name, word.value[0].lower()) == ("loadshape", "action", "n"):  # normalize
+                yield Word("useactual", "no")
             elif name in _IN_PART.get(kind, names) and name not in _UNUSED:
                 yield word._replace(name=name)
 

@@ -40,6 +40,8 @@ _TOPICS = {
     "code_unit": "{} has no unit of length. As in OpenDSS, that of its line code holds.",
     "lost_unit": "OpenDSS drops the unit of length of {}, as after like= or r1=. The script's unit holds.",
     "allocated": "AllocateLoads was run with controls off, and without generators.",
+    "peaks": "load {} has the peak of its shape (UseActual) as its kW, and so as its mean. "
+    "That overstates the energy not supplied: give the mean with --data.",
     "loadmult": "LoadMult={} is not applied: loads are at their own kW.",
     "linecode_rates": "as in OpenDSS, the failure data of line code {} does not reach its lines.",
     "int_rate": "the supply outages of meter {} (Int_Rate) are not counted. "

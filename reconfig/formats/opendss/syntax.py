@@ -78,6 +78,13 @@ def is_yes(text: str) -> bool:
     return text[:1].lower() in ("y", "t")
 
 
+def matching(pattern: str, names: Iterable[str]) -> list[str]:
+    try:
+        return list(filter(re.compile(pattern, re.IGNORECASE).search, names))
+    except re.error as error:
+        raise ScriptError(f'"{pattern}" is not a regular expression ({error}). Correct it.') from None
+
+
 def unit_of(text: str) -> str:
     """OpenDSS reads two letters of a unit of length."""
     start = text[:2].lower()

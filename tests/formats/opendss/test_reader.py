@@ -158,3 +158,14 @@ def test_a_line_keeps_a_unit_that_the_engine_drops(tmp_path):
     assert found["failure_rate_per_yr"].tolist() == pytest.approx([0.1, 0.05])
     assert found.at["line.x", "r_ohm"] == pytest.approx(0.5)
     assert "drops the unit of length of line.x, line.y" in said(case)
+
+
+def test_loads_have_the_kw_that_opendss_gives_them(tmp_path):
+    text = "".join(f"New Loadshape.{name} npts=2 mult=[300 900] useactual=yes\n" for name in "abc")
+    text += "Loadshape.a.action=normalize\nBatchEdit Loadshape.^B useactual=no\n"
+    text += "Load.p1.daily=a\nLoad.p2.daily=b\nLoad.p3.daily=c\nBatchEdit Load.\\D2 numcust=7\n"
+    path = script(tmp_path, HAND + text)
+    case, expected = reconfig.load(path), [(one.kW, one.NumCust) for one in engine(path).ActiveCircuit.Loads]
+    assert expected == [(100, 10), (200, 7), (900, 60)]
+    assert list(zip(case.loads["p_mw"] * 1000, case.loads["customers"], strict=True)) == expected
+    assert "load p3 has the peak" in said(case)
