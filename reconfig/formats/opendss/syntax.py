@@ -54,6 +54,11 @@ def words_of(line: str, variables: Mapping[str, Word]) -> list[Word]:
         word, name = Word(name or "", value, plain is None), None
         if (used := _VARIABLE.match(value)) and (known := variables.get(used[0].lower())):
             word = Word(word.name, known.value + value[used.end() :], word.quoted or known.quoted)
+        elif word.quoted and "@" in value:  # inline math
+            parts = (
+                variables.get(part.lower(), Word("", part)).value for part in re.split(r"([\s,]+)", value)
+            )
+            word = word._replace(value="".join(parts))
         words.append(word)
     return words
 
@@ -64,7 +69,7 @@ def statements(path: Path) -> Iterator[tuple[int, str]]:
     for row, line in enumerate(read_lines(path), 1):
         commented = commented or line.lstrip().startswith("/*")
         if not commented:
-            yield row, line
+            yield row, line.rstrip("\x1a")  # how DOS editors end a file
         commented = commented and "*/" not in line
 
 

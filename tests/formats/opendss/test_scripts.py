@@ -153,3 +153,9 @@ def test_any_bytes_give_a_case_or_an_input_error(tmp_path_factory, data):
     with suppress(reconfig.InputError):
         assert reconfig.evaluate(folder / "x.dss", as_opendss=True).summary["saifi"] >= 0
     assert os.listdir(folder) == ["x.dss"]
+
+
+@slow
+def test_variables_in_inline_math_and_the_end_mark_of_dos(tmp_path):
+    case = read(tmp_path, HAND + "Var @Base=30\nLoad.p1.kw=(2 @base *)\nLoad.p2.kw=(@BASE 3 *)\n\x1a")
+    assert case.loads["p_mw"].tolist() == pytest.approx([0.06, 0.09, 0.3])
