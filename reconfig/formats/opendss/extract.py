@@ -14,6 +14,7 @@ from reconfig.formats.opendss.syntax import ScriptError, is_yes
 
 _SERIES = ("line", "transformer", "autotrans", "reactor", "capacitor")
 _WOUND = ("transformer", "autotrans")
+_PROTECTION = ("relay", "recloser", "fuse")
 
 
 class Extractor:
@@ -76,7 +77,7 @@ class Extractor:
             if self._element.Enabled and not (kind in ("load", "vsource", "capacitor") and self._opened()[0]):
                 yield name
             else:
-                self._see("disabled", f"{kind}.{name}")
+                self._see("idle" if kind in _PROTECTION else "disabled", f"{kind}.{name}")
 
     def _text(self, name: str) -> str:
         return str(self._circuit.ActiveDSSElement.Properties(name).Val).lower()
@@ -166,7 +167,7 @@ class Extractor:
             element.mutual_ohm = complex((z.sum() - z.trace()) / max(phases * (phases - 1), 1))
 
     def _controls(self, elements: dict[str, Element]) -> Iterator[Control]:
-        for kind in ("relay", "recloser", "fuse", "swtcontrol"):
+        for kind in (*_PROTECTION, "swtcontrol"):
             for name in self._in_service(kind):
                 element = elements.get(self._text("switchedobj"))
                 terminal = int(self._number("switchedterm")) - 1
@@ -195,8 +196,10 @@ class Extractor:
             yield Control(name, self._text("element"), int(self._number("terminal")) - 1)
 
     def _sources(self) -> Iterator[Source]:
-        for _ in self._in_service("vsource"):
+        for name in self._in_service("vsource"):
             kv = self._number("basekv") if self._element.NumPhases == 3 else None
+            if kv is None:
+                self._see("no_kv", f"vsource.{name}")
             yield Source(self._bus(), kv, self._number("pu"))
 
     def _loads(self) -> Iterator[Load]:

@@ -20,6 +20,8 @@ _TOPICS = {
     "blank": "a value of {} is blank. As in OpenDSS, the rest of that line is not read.",
     "properties": "unknown properties are ignored: {}.",
     "disabled": "left out, as disabled or open: {}.",
+    "idle": "left out, as disabled: {}. RelCalc still counts a device that is disabled after it is defined.",
+    "no_kv": "there is no power flow, as {} does not have three phases.",
     "unsupplied": "left out, as disabled or with no closed path to a source: {}.",
     "unsupplied_loads": "no closed path supplies load {}. Left out, with the customers.",
     "lone_sources": "the source at bus {} has no branch, and is left out.",
@@ -72,12 +74,13 @@ def notes(circuit: Circuit, elements: Sequence[Element], rates_per: str | None) 
         if names := circuit.seen.get(topic):
             yield text.format(some(names, 50 if topic == "commands" else 3))
     held = [
+        "no impedance in the source",
         *["regulators and taps at neutral"] * any(element.winding_kv for element in elements),
         *["capacitors as loads with no customers"] * bool(circuit.capacitors),
         *[f"no rating where a line has the default {DEFAULT_AMPS:g} A"]
         * any(element.amps == DEFAULT_AMPS for element in elements),
     ]
-    yield f"the power flow is a balanced equivalent{', with ' * bool(held)}{'; '.join(held)}."
+    yield f"the power flow is a balanced equivalent, with {'; '.join(held)}."
 
 
 def _on_rates(lines: Sequence[Element], rates_per: str | None) -> Iterator[str]:

@@ -169,3 +169,8 @@ def test_loads_have_the_kw_that_opendss_gives_them(tmp_path):
     assert expected == [(100, 10), (200, 7), (900, 60)]
     assert list(zip(case.loads["p_mw"] * 1000, case.loads["customers"], strict=True)) == expected
     assert "load p3 has the peak" in said(case)
+
+
+@slow
+def test_a_source_of_one_phase_is_named_as_the_reason_for_no_power_flow(tmp_path):
+    assert "no power flow, as vsource.source" in said(read(tmp_path, HAND + "Vsource.source.phases=1"))

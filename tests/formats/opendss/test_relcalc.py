@@ -114,3 +114,11 @@ def test_a_zone_ends_at_another_source():
         loads=[{"id": bus, "bus": bus, "p_mw": 1} for bus in "AB"],
     )
     assert counted(case) == {"S": pytest.approx((0.2, 0.4)), "T": pytest.approx((0.1, 0.2))}
+
+
+@slow
+def test_a_disabled_fuse_protects_nothing_though_relcalc_counts_it(tmp_path):
+    path = script(tmp_path, HAND + "BatchEdit Fuse..* enabled=no\n")
+    result = reconfig.evaluate(path, as_opendss=True)
+    assert (relcalc(path)["m"][0], result.summary["saifi"]) == pytest.approx((0.35, 0.39))
+    assert "fuse.f. RelCalc still counts" in said(result)
