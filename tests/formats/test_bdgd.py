@@ -299,3 +299,13 @@ def test_the_tutorial_on_mux_energia(outside, tmp_path):
         result.save(tmp_path / study.__name__)
         again = rc.evaluate(tmp_path / study.__name__ / "case")
         assert again.summary["saidi_h"] == pytest.approx(result.summary["saidi_h"])
+
+
+def test_a_missing_layer_of_customers_and_missing_months_are_named(read, small):
+    layers = distributor()
+    layers["UCBT_2024"] = layers.pop("UCBT_tab")
+    del layers["UCMT_tab"][0]["ENE_12"]
+    network = read(layers)
+    assert network.loads["p_mw"].sum() == pytest.approx(0.1 * 11 / 12)
+    assert said(network, "Layer UCBT is missing") and said(network, "UCMT", "lack some months of ENE")
+    assert not said(small, "is missing or empty") and not said(small, "lack some months")

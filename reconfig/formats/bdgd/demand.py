@@ -62,6 +62,8 @@ def _read(base: Geodatabase, layer: str, chosen: list[str] | None, notes: Notes)
     for stem in stems:  # older files have one figure for the year
         total = rows[months[stem]].sum(axis=1, min_count=1).fillna(rows[stem])
         table[stem] = total.where(total >= 0)
+        if short := rows[months[stem]].count(axis=1).between(1, 11).sum():
+            notes.append(f"Rows of {layer} that lack some months of {stem} count those as 0 ({short:,}).")
         if faulty := table[stem].isna().sum():
             effect = "count no energy" if stem == "ENE" else "are left out of the recorded mean"
             notes.append(f"Rows of {layer} whose {stem} is blank or negative {effect} ({faulty:,}).")

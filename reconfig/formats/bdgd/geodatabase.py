@@ -37,6 +37,7 @@ class Geodatabase:
         with self._guarded("The geodatabase"):
             self._names = {str(name).upper(): str(name) for name, _ in self._pyogrio.list_layers(source)}
         self._read: set[str] = set()
+        self.filled: set[str] = set()  # the layers that were read and have rows, of any feeder
 
     def unread(self) -> list[str]:
         return sorted(set(self._names.values()) - self._read)
@@ -87,6 +88,7 @@ class Geodatabase:
                 break
         else:
             return {}, None
+        self.filled.add(layer)
         present = {str(field).upper(): str(field) for field in info["fields"]}
         fields = {key: present.get(key) or present.get(_OLD_FIELDS.get(key, ""), "") for key in keys}
         if missing := [key for key in (*needs, *(any_of or ())) if not fields[key]]:

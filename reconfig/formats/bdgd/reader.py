@@ -22,12 +22,23 @@ from reconfig.formats.bdgd.topology import Layout, lay_out
 from reconfig.formats.imported import imported_case
 
 _REMOTE_H, _MANUAL_H = 0.1, 1.0
+_EXPECTED = {
+    "UCBT": "low-voltage customers",
+    "UCMT": "medium-voltage customers",
+    "UNTRMT": "transformers",
+    "UNSEMT": "switches or protection",
+}
 
 
 def read_bdgd(path: Path, feeder_ids: Sequence[str] = ()) -> Network:
     notes = Notes()
     with opened(path) as base:
         tables = _tables(base, feeder_ids, notes)
+        notes[:0] = [
+            f"Layer {layer} is missing or empty, so the case has no {what}."
+            for layer, what in _EXPECTED.items()
+            if layer not in base.filled
+        ]
         if unread := base.unread():
             notes.append(f"These layers are ignored: {some(unread, 60)}.")
     name = path.resolve().name
