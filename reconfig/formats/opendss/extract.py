@@ -213,5 +213,14 @@ class Extractor:
     def _capacitors(self, series: dict[str, Element]) -> Iterator[Load]:
         for name in self._in_service("capacitor"):
             if f"capacitor.{name}" not in series:
-                steps = zip(self._numbers("kvar"), self._numbers("states"), strict=False)
-                yield Load(f"capacitor.{name}", self._bus(), 0.0, -sum(kvar * on for kvar, on in steps), 0)
+                yield Load(f"capacitor.{name}", self._bus(), 0.0, -self._capacitor_kvar(), 0)
+
+    def _capacitor_kvar(self) -> float:
+        """From the capacitance: `kvar` keeps its default when a script gives `cuf`."""
+        steps, phases = (
+            zip(self._numbers("cuf"), self._numbers("states"), strict=False),
+            self._element.NumPhases,
+        )
+        siemens = math.tau * self._number("basefreq") * sum(uf * on for uf, on in steps) / 1e6
+        kv = self._number("kv") / (math.sqrt(3) if phases in (2, 3) and self._text("conn") == "wye" else 1)
+        return float(phases * siemens * kv * kv * 1000)

@@ -174,3 +174,16 @@ def test_loads_have_the_kw_that_opendss_gives_them(tmp_path):
 @slow
 def test_a_source_of_one_phase_is_named_as_the_reason_for_no_power_flow(tmp_path):
     assert "no power flow, as vsource.source" in said(read(tmp_path, HAND + "Vsource.source.phases=1"))
+
+
+@slow
+def test_a_capacitor_has_the_kvar_that_flows_in_opendss(tmp_path):
+    forms = ["cuf=5", "cuf=5 conn=delta", "kvar=600", "kvar=300 conn=delta", "phases=1 kv=7.2 kvar=100"]
+    forms += ["phases=2 kvar=200", "kvar=[300 300] numsteps=2", "numsteps=3 kvar=[90 90 90] states=[1 1 0]"]
+    text = "".join(f"New Capacitor.c{n} bus1=n1 kv=12.47 {form}\n" for n, form in enumerate(forms))
+    path = script(tmp_path, HAND + text)
+    dss = engine(path)
+    dss.Text.Commands(["set controlmode=off", "solve"])
+    circuit = dss.ActiveCircuit
+    flows = [sum(circuit.ActiveCktElement.Powers[1::2]) / 1000 for _ in circuit.Capacitors]
+    assert reconfig.load(path).loads["q_mvar"].tolist()[3:] == pytest.approx(flows, rel=0.02)
