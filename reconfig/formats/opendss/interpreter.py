@@ -11,6 +11,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,7 @@ class Interpreter:
         self._commands = tuple(executive.Command(n + 1).lower() for n in range(executive.NumCommands))
         self._options = tuple(executive.Option(n + 1).lower() for n in range(executive.NumOptions))
         self._properties = _property_names(dss)
+        self._classes = {name.lower() for name in dss.Classes}
         self._variables: dict[str, Word] = {}
         self._open: list[Path] = []
         self._reads: Counter[Path] = Counter()
@@ -188,6 +190,8 @@ class Interpreter:
         kind, name = self._named(target)
         if not kind or not name:
             raise ScriptError("This names no element. Write its class and name, as in Line.L1.")
+        if kind not in self._classes and (meant := get_close_matches(kind, self._properties, 1, 0.75)):
+            raise ScriptError(f'OpenDSS has no class "{kind}". Did you mean "{meant[0]}"?')
         if kind == "circuit":
             if command == "new":
                 # The engine's own search for duplicates takes time with the square of the size.

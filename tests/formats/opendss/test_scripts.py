@@ -71,6 +71,7 @@ def test_files_are_found_as_on_windows(tmp_path):
                 ("New Line.x n3 n4 linecode=none_such", "row 12: OpenDSS refuses"),
                 ("New Line.x n3 n4 phases=2000000", "row 12: phases is over"),
                 ("New Line.x n3 n4 faultrate=-1", '"line.x".*negative'),
+                ("New Laod.x bus1=n3 kw=500", 'row 12: OpenDSS has no class "laod"'),
                 ("Clear", "defines no circuit"),
                 ("BatchEdit Load..* enabled=no", "joins a load to a source"),
             ]
