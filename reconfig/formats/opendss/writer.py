@@ -37,6 +37,8 @@ def names_elements(network: Network) -> bool:
 
 
 def commands(outcome: Outcome) -> str:
+    if outcome.status == "infeasible" and outcome.network is None:
+        raise InputError("The study found no plan, so there are no commands to write. See its warnings.")
     if not is_writable(outcome):
         raise InputError(
             "Only a plan of place or reconfigure, on a case from OpenDSS, can be written as its commands."

@@ -123,3 +123,10 @@ def test_other_results_have_no_commands(tmp_path):
         result.to_opendss()
     result.save(tmp_path)
     assert not (tmp_path / "changes.dss").exists()
+
+
+@pytest.mark.slow
+def test_a_search_with_no_plan_says_so(tmp_path):
+    text = HAND + "New Line.t n2 n3 switch=yes enabled=no\nLine.a.normamps=1\n"
+    with pytest.raises(reconfig.InputError, match="found no plan"):
+        reconfig.reconfigure(script(tmp_path, text)).to_opendss()
