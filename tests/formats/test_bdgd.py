@@ -307,5 +307,7 @@ def test_a_missing_layer_of_customers_and_missing_months_are_named(read, small):
     del layers["UCMT_tab"][0]["ENE_12"]
     network = read(layers)
     assert network.loads["p_mw"].sum() == pytest.approx(0.1 * 11 / 12)
-    assert said(network, "Layer UCBT is missing") and said(network, "UCMT", "lack some months of ENE")
-    assert not said(small, "is missing or empty") and not said(small, "lack some months")
+    assert said(network, "Layer UCBT is missing")
+    assert said(network, "UCMT", "lack some months of ENE")
+    assert not said(small, "is missing or empty")
+    assert not said(small, "lack some months")
