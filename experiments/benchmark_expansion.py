@@ -15,7 +15,7 @@ import reconfig as rc
 
 QUESTIONS: dict[str, dict[str, Any]] = {
     "Both targets at 1": {},
-    "Outages under 5": {"max_delta_min": 5},
+    "Outages under 5": {"max_delta_severity_min": 5},
     "Load 1.05": {"load_factor": 1.05},
     "A budget of 45 million": {"budget": 45e6},
     "Total cost, load 1.15, `--radial`": {

@@ -116,7 +116,7 @@ def coverage() -> None:
     header("Of 400 seeds at 10,000 years", *names)
     for case in map(rc.load, ("rbts-bus2", "rbts-bus4", "rbts-bus5", "rbts-bus6")):
         truth = rc.evaluate(case).summary
-        runs = [rc.simulate(case, years=10_000, seed=seed, detail="LP1").summary for seed in range(400)]
+        runs = [rc.simulate(case, years=10_000, seed=seed, watch="LP1").summary for seed in range(400)]
         held = ([abs(one[name] - truth[name]) < 1.96 * one[f"{name}_se"] for one in runs] for name in names)
         row(case.name, *(f"{100 * np.mean(hits):.1f} %" for hits in held))
 

@@ -18,7 +18,7 @@ def expand(
     typical_rates: bool = False,
     minimize: str = "investment",
     max_severity_min: float = 1.0,
-    max_delta_min: float = 1.0,
+    max_delta_severity_min: float = 1.0,
     budget: float | None = None,
     cost_per_mwh: float | None = None,
     flow: str = "dc",
@@ -45,7 +45,7 @@ def expand(
         minimize: the "investment" that meets both targets, or the yearly "total-cost" of works and
             interruptions.
         max_severity_min: the severity of the system as built must be under this, in system-minutes.
-        max_delta_min: what the outage of any one branch adds to it must be under this.
+        max_delta_severity_min: what the outage of any one branch adds to it must be under this.
         budget: cap on the sum of prices.
         cost_per_mwh: of energy not supplied. By default that of the buses, if they all have the same.
         flow: "dc", or "ac", which also keeps voltages and needs the extra `ac`.
@@ -65,7 +65,7 @@ def expand(
     >>> twins = [{"id": f"{name}b", "kind": "twin", "branch": name, "price": 5} for name in ("L5", "L9")]
     >>> import reconfig
     >>> case = reconfig.load("rbts").replace(reinforcements=twins)
-    >>> result = expand(case, load_factor=0.5, max_delta_min=50)
+    >>> result = expand(case, load_factor=0.5, max_delta_severity_min=50)
     >>> result.status, result.tables["works"]["id"].tolist()
     ('optimal', ['L5b', 'L9b'])
     """
@@ -76,7 +76,7 @@ def expand(
     request = Request(
         minimize=minimize,
         max_severity_min=max_severity_min,
-        max_delta_min=max_delta_min,
+        max_delta_severity_min=max_delta_severity_min,
         budget=budget,
         cost_per_mwh=cost_per_mwh,
         flow=flow,

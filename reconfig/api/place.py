@@ -35,7 +35,7 @@ def place(
     min_vm_pu: float | None = None,
     max_vm_pu: float | None = None,
     max_loading_pct: float | None = 100.0,
-    flow: bool = True,
+    power_flow: bool = True,
     curve: bool = False,
     curve_points: int = 25,
     solver: str = "auto",
@@ -75,7 +75,7 @@ def place(
         max_fuse_mw: the most peak load that a new fuse may have below it.
         fuses_anywhere: lift the rule that fuses go only on laterals.
         reconfigure: choose the open points too, in the same search. A new switch may be one of them.
-        max_operations, min_vm_pu, max_vm_pu, max_loading_pct, flow: with that, as for `reconfigure`.
+        max_operations, min_vm_pu, max_vm_pu, max_loading_pct, power_flow: with that, as for `reconfigure`.
         curve: add the table `curve`, the best plan at each budget up to that of the answer.
         curve_points: the most steps that it has. The tree program gives them all.
         solver: "auto", "milp", "dp", "exhaustive", "tabu", "es", "de", or "nsga2", which adds the table
@@ -126,7 +126,7 @@ def place(
         fuses_anywhere=fuses_anywhere,
         reconfigure=reconfigure,
         max_operations=max_operations,
-        flow=flow,
+        power_flow=power_flow,
         solver=solver,
         gap=gap,
         evaluations=evaluations,

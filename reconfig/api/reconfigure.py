@@ -23,7 +23,7 @@ def reconfigure(
     min_vm_pu: float | None = None,
     max_vm_pu: float | None = None,
     max_loading_pct: float | None = 100.0,
-    flow: bool = True,
+    power_flow: bool = True,
     solver: str = "auto",
     encoding: str = "loops",
     group_reach: int = 3,
@@ -57,7 +57,7 @@ def reconfigure(
         against: a second objective of that kind, or "operations". It adds the table `front`.
         max_operations: cap on the number of devices that change state. To move an open point takes two.
         min_vm_pu, max_vm_pu, max_loading_pct: limits on the power flow, at every load level.
-        flow: whether to solve the power flow of each candidate, if the case has impedances.
+        power_flow: whether to solve the power flow of each candidate, if the case has impedances.
         solver: "auto", "milp", "exhaustive", "tabu", "es", "de" or "nsga2".
         encoding: "loops" may open any switch. "groups" keeps each open point in a group of switches.
         group_reach: how many switches on each side of a tie its group holds.
@@ -93,7 +93,7 @@ def reconfigure(
         minimize=usual_goal(network) if minimize is None else goal_text(minimize),
         against=None if against is None else goal_text(against),
         max_operations=max_operations,
-        flow=flow,
+        power_flow=power_flow,
         solver=solver,
         encoding=encoding,
         group_reach=group_reach,

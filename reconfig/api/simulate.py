@@ -17,13 +17,13 @@ def simulate(
     *,
     years: int | None = None,
     precision: float | None = None,
-    watch: Names = None,
+    precision_of: Names = None,
     limit: Mapping[str, float | Iterable[float]] | Names = None,
     tail: float = 0.95,
     cemi: int = 3,
     celid_s_h: float = 4.0,
     celid_t_h: float = 6.0,
-    detail: Names = None,
+    watch: Names = None,
     regulation: Regulation = None,
     load: str | None = None,
     curve_basis: str = "peak",
@@ -58,13 +58,13 @@ def simulate(
         years: how many to simulate; with `precision`, the most.
         precision: stop once the relative standard error of all that is watched is this. With neither of the
             two, 0.01.
-        watch: any of "saifi", "saidi_h", "eens_mwh", "interruption_cost" and "penalty", by default all of
-            these; "loads" for each load's FIC and DIC; "risks" for the risk of each limit.
+        precision_of: any of "saifi", "saidi_h", "eens_mwh", "interruption_cost" and "penalty", by default
+            all of these; "loads" for each load's FIC and DIC; "risks" for the risk of each limit.
         limit: adds the table `risks`, as in `{"dic_h": [4, 8], "saidi_h": 5}` or `"dic_h=8"`. The indices are
             those above, and for each load "fic", "dic_h", "dmic_h" and "duration_h".
         tail: the level of the quantile and the CVaR in the summary and in `loads`.
         cemi, celid_s_h, celid_t_h: the interruptions, and the hours of one or of all, that these count from.
-        detail: the loads in the tables `quantiles` and `distributions`. By default the 50 longest out.
+        watch: the loads in the tables `quantiles` and `distributions`. By default the 50 longest out.
         regulation: in place of the case's table: "dmic", "pbr", "prodist" or "none", with any of that table's
             columns, as in `"pbr,dic_h=8"` or `{"scheme": "pbr", "dic_h": 8}`; or a list of these.
         load: "mean", or "hourly", the default if the case has a `load_curve`.
@@ -95,7 +95,7 @@ def simulate(
     request = Request(
         years=years,
         precision=precision,
-        watch=watched(names("watch", watch)),
+        precision_of=watched(names("precision_of", precision_of)),
         second_order=second_order,
         load=load,
         curve_basis=curve_basis,
@@ -104,7 +104,7 @@ def simulate(
         cemi=cemi,
         celid_s_h=celid_s_h,
         celid_t_h=celid_t_h,
-        detail=names("detail", detail),
+        watch=names("watch", watch),
         settings={setting.name: given[setting.name] for setting in RISK_SETTINGS},
     )
     conventions, workers = Conventions(durations, momentary_min=momentary_min), Workers(jobs, scheduler)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reconfig.bulk.chances import with_chances
+from reconfig.bulk.combinations import Combination, combinations
 from reconfig.bulk.components import Catalog, Component
 from reconfig.bulk.events import Base, Effects
 from reconfig.bulk.odds import Odds
@@ -20,9 +18,8 @@ from reconfig.bulk.units import UnitModel, unit_models
 from reconfig.core.arrays import Bools
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, suggest
-from reconfig.core.limits import counted
 from reconfig.grid.circuit import filled, in_service
-from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
+from reconfig.grid.scenarios import changed_tables
 
 MOST_SCENARIOS = 1000
 
@@ -113,36 +110,24 @@ def require_areas(case: TableCase, rules: Rules) -> None:
 
 def list_scenarios(case: TableCase, asked: Sequence[str]) -> tuple[list[Scenario], list[str]]:
     """Also returns warnings."""
-    table, notes = with_chances(case._tables["scenarios"], case._tables["scenario_transitions"])
-    classes = scenario_classes(table, asked)
-    if (count := math.prod(map(len, classes))) > MOST_SCENARIOS:
-        raise InputError(
-            f"That makes {counted(count)} scenarios; at most {MOST_SCENARIOS:,} are allowed. Name some."
-        )
-    scenarios = [_scenario(case, rows) for rows in itertools.product(*classes)]
-    return scenarios, notes
+    found, notes = combinations(case, asked, MOST_SCENARIOS)
+    return [_scenario(case, one) for one in found], notes
 
 
-def _scenario(case: TableCase, rows: Sequence[Mapping[str, Any]]) -> Scenario:
-    parts = tuple(row["id"] for row in rows)
-    tables = dict(changed_tables(case, parts))
+def _scenario(case: TableCase, one: Combination) -> Scenario:
+    tables, load = dict(changed_tables(case, one.parts)), one.load_factor
     buses, branches, units = tables["buses"], tables["branches"], tables["generators"]
-    chance, load, generation = (
-        math.prod(row[key] for row in rows) for key in ("probability", "load_factor", "generation_factor")
-    )
-    lines = set(branches["id"])
-    out = {name for row in rows for name in split_names(row["outages"], lines | set(units["id"]))}
-    running = in_service(units) & ~units["id"].isin(out - lines).to_numpy()
-    schedule_mw, size_mw = (
-        generation * filled(units, "p_mw"),
-        np.maximum(filled(units, "pmax_mw"), 0) * running,
-    )
+    running = in_service(units) & ~units["id"].isin(one.units_out).to_numpy()
+    schedule_mw = one.generation_factor * filled(units, "p_mw")
+    size_mw = np.maximum(filled(units, "pmax_mw"), 0) * running
     if not schedule_mw.any() and size_mw.any():
         schedule_mw = size_mw * np.clip(load * buses["p_mw"].sum() / size_mw.sum(), 0, 1)
     tables["buses"] = buses.assign(p_mw=load * buses["p_mw"], q_mvar=load * buses["q_mvar"])
-    tables["branches"] = branches.assign(in_service=in_service(branches) & ~branches["id"].isin(out))
+    tables["branches"] = branches.assign(
+        in_service=in_service(branches) & ~branches["id"].isin(one.branches_out)
+    )
     tables["generators"] = units.assign(p_mw=schedule_mw, in_service=running)
-    return Scenario(parts, chance, tables)
+    return Scenario(one.parts, one.probability, tables)
 
 
 def rescheduled(scenario: Scenario, schedule_mw: Any) -> Scenario:

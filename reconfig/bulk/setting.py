@@ -15,6 +15,7 @@ from reconfig.bulk.state import Rules
 from reconfig.bulk.units import unit_models
 from reconfig.core.arrays import Bools, Floats
 from reconfig.core.case import TableCase
+from reconfig.core.cells import keyword
 from reconfig.core.errors import InputError, some
 from reconfig.core.graphs import bridges, components
 from reconfig.grid.circuit import filled
@@ -38,6 +39,12 @@ class Setting:
         self.monitored_peak_mw = float((self.peaks_mw * monitored).sum(axis=1).max())
         self.scenarios = [with_interchanges(one, self._base_mva, flow) for one in scenarios]
         self.warnings += _cautions(case, rules)
+
+    def severity_peak_mw(self) -> float:
+        """The monitored peak, for a study that has nothing to say without severities."""
+        if not self.monitored_peak_mw:
+            raise InputError("monitor: these areas have no load, and so no severity. Name others.")
+        return self.monitored_peak_mw
 
     def load(self, kind: str | None, factor: float, levels: int | None) -> Load:
         if kind == "peak":
@@ -70,6 +77,12 @@ class Setting:
                 f'fail: nothing with outage data goes by "{name}". Give an id, a type, "branches", '
                 f"a level such as 230kv, area:ID, or a class: {some(classes, 12) or 'the case has none'}."
             )
+
+
+def usual_load(case: TableCase, levels: int | None) -> str:
+    """Scenarios of the class `load` already spread the load over the year."""
+    has_levels = "load" in set(map(keyword, case._tables["scenarios"]["class"]))
+    return "hourly" if levels or (len(case._tables["load_curve"]) and not has_levels) else "peak"
 
 
 def _radially_fed(condition: Condition) -> Bools:

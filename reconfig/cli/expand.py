@@ -20,7 +20,7 @@ def expand(
         option("The price of meeting both targets, or works plus interruptions.", "investment|total-cost"),
     ] = "investment",
     max_severity_min: Annotated[float, option("Target for the system as built.", "MINUTES")] = 1.0,
-    max_delta_min: Annotated[float, option("Target for what any one outage adds.", "MINUTES")] = 1.0,
+    max_delta_severity_min: Annotated[float, option("Target for what any one outage adds.", "MINUTES")] = 1.0,
     budget: Annotated[float | None, option("Cap on the sum of prices.", "PRICE")] = None,
     cost_per_mwh: Annotated[
         float | None, option("Of energy not supplied. Default: the buses'.", "PRICE")

@@ -53,7 +53,7 @@ MaxOperations = Annotated[int | None, option("Cap on the devices that change sta
 MinVm = Annotated[float | None, option("Lowest voltage allowed.", "PU")]
 MaxVm = Annotated[float | None, option("Highest voltage allowed.", "PU")]
 MaxLoading = Annotated[float, option("Most loading of a rated branch; inf lifts it.", "PERCENT")]
-Flow = Annotated[bool, option("Solve each candidate's power flow, if the case has impedances.")]
+PowerFlow = Annotated[bool, option("Solve each candidate's power flow, if the case has impedances.")]
 
 Dynamics = Annotated[list[str] | None, option("Dynamic models. Repeatable: later files win.", "FILE.dyr")]
 IgnoreModel = Annotated[

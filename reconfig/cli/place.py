@@ -12,7 +12,6 @@ from reconfig.cli.options import (
     Durations,
     Evaluations,
     Feeder,
-    Flow,
     Iterations,
     Jobs,
     Json,
@@ -22,6 +21,7 @@ from reconfig.cli.options import (
     MinVm,
     Momentary,
     PlanYears,
+    PowerFlow,
     RankBy,
     RatesPer,
     Regulation,
@@ -60,7 +60,7 @@ def place(
     min_vm_pu: MinVm = None,
     max_vm_pu: MaxVm = None,
     max_loading_pct: MaxLoading = 100.0,
-    flow: Flow = True,
+    power_flow: PowerFlow = True,
     curve: Annotated[
         bool, typer.Option("--curve", help="Also give the best plan at each smaller budget.")
     ] = False,

@@ -37,7 +37,7 @@ def simulate(
     precision: Annotated[
         float | None, option("Stop at this relative standard error. Without --years: 0.01.", "FRACTION")
     ] = None,
-    watch: Annotated[
+    precision_of: Annotated[
         list[str] | None, option("What must reach it: a system index, loads or risks. Repeatable.", "NAME")
     ] = None,
     limit: Annotated[
@@ -52,7 +52,7 @@ def simulate(
     cemi: Annotated[int, option("CEMI counts customers with so many interruptions or more.", "N")] = 3,
     celid_s_h: Annotated[float, option("CELID-s counts those with one this long.", "HOURS")] = 4.0,
     celid_t_h: Annotated[float, option("CELID-t counts those out for this long in all.", "HOURS")] = 6.0,
-    detail: Annotated[
+    watch: Annotated[
         list[str] | None, option("Give this load's distributions. Default: the worst 50.", "LOAD")
     ] = None,
     regulation: Regulation = None,

@@ -100,9 +100,11 @@ def require_flags(**options: object) -> None:
             raise InputError(f"{name} is {value!r}; give True or False.")
 
 
-def require_number(name: str, value: object, *, least: float = 0, whole: bool = False) -> None:
-    """Refuse an option that is given but is not a finite number of at least `least`."""
-    if value is None:
+def require_number(
+    name: str, value: object, *, least: float = 0, whole: bool = False, needed: bool = False
+) -> None:
+    """Refuse an option that is not a finite number of at least `least`. None passes, unless `needed`."""
+    if value is None and not needed:
         return
     kind = Integral if whole else Real
     if not isinstance(value, kind) or not least <= value <= sys.float_info.max:  # type: ignore[operator]
@@ -112,4 +114,4 @@ def require_number(name: str, value: object, *, least: float = 0, whole: bool = 
 
 def require_count(name: str, value: object, least: int = 0) -> None:
     """As `require_number`, for a whole number that may not be left out."""
-    require_number(name, "None" if value is None else value, least=least, whole=True)
+    require_number(name, value, least=least, whole=True, needed=True)

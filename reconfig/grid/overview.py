@@ -20,7 +20,7 @@ def totals(case: TableCase) -> tuple[dict[str, Any], list[str]]:
         "generators": circuit.generator_on.sum(),
         "islands": len(solver.slack),
         "p_mw": circuit.load_pu.real.sum() * base_mva,
-        "capacity_mw": case._tables["generators"]["pmax_mw"][circuit.generator_on].sum(),
+        "installed_mw": case._tables["generators"]["pmax_mw"][circuit.generator_on].sum(),
         "flow": flow.status,
     }
     if flow.status != "solved":

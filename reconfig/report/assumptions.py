@@ -13,7 +13,7 @@ from reconfig.report.swings import AIMS
 _WORDS: dict[str, str | dict[Any, str]] = {
     "budget": "The changes may cost at most {}.",
     "max_severity_min": "The severity as built should be under {} system-min.",
-    "max_delta_min": "The outage of a branch should add less than {} system-min.",
+    "max_delta_severity_min": "The outage of a branch should add less than {} system-min.",
     "max_devices": "The number of devices added, upgraded or moved is at most {}.",
     "max_operations": "The number of switching operations is at most {}.",
     "max_saidi_h": "SAIDI may be at most {} h/yr.",
@@ -22,10 +22,8 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "min_vm_pu": "No voltage may be below {} pu.",
     "max_vm_pu": "No voltage may be above {} pu.",
     "max_loading_pct": "No branch may carry more than {} % of its rating.",
-    "flow": {
-        False: "The search did not solve the power flow of the plans that it tried.",
-        "dc": "The DC flow leaves out losses, voltages and reactive power.",
-    },
+    "power_flow": {False: "The search did not solve the power flow of the plans that it tried."},
+    "flow": {"dc": "The DC flow leaves out losses, voltages and reactive power."},
     "encoding": {"groups": "Each open point stays within its own group of switches."},
     "kinds": "Only these kinds may be bought: {}.",
     "upgrades": {True: "Existing devices may get remote control.", False: "No device may be upgraded."},
@@ -137,7 +135,7 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
     options = {key: value for key, value in outcome.options.items() if value is not None}
     unused = _OF_FAULTS if outcome.before.get("saifi", outcome.summary.get("saifi")) == 0 else set()
     unused = unused | ({"max_fuse_mw"} if options.get("fuses_anywhere") else set())
-    if outcome.run.get("flow") == "no_data" or options.get("flow") is False:
+    if outcome.run.get("flow") == "no_data" or options.get("power_flow") is False:
         unused |= _OF_FLOW
     unused |= set() if options.get("uncertainty_pct") else {"uncertainty_pct", "uncertainty_weights"}
     unused |= {"load_factor"} if options.get("load_factor") in (1, [1]) else set()

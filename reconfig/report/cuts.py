@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from reconfig.core.outcome import Outcome
 from reconfig.report.parts import Listing
-from reconfig.report.plain import number
+from reconfig.report.plain import more_rows, number
 
 _MOST_ROWS, _MOST_ELEMENTS = 20, 14
 
@@ -13,9 +13,6 @@ def causes(outcome: Outcome, load: str) -> list[Listing]:
     paths, cuts = (
         table[table["load"] == load] for table in map(outcome.tables.__getitem__, ("paths", "cuts"))
     )
-
-    def rest(count: int, name: str) -> str:
-        return f"The table {name} has {count - _MOST_ROWS:,} more." * (count > _MOST_ROWS)
 
     ways = [[row.source, row.tie, _shortened(row.elements)] for row in paths[:_MOST_ROWS].itertuples()]
     faults = [
@@ -35,9 +32,9 @@ def causes(outcome: Outcome, load: str) -> list[Listing]:
             ["Source", "By closing", "From the load on"],
             ways,
             "<<<",
-            rest(len(paths), "paths"),
+            more_rows("paths", len(paths), _MOST_ROWS),
         ),
-        Listing(f"Cuts of {load}", header, faults, "<<>>>", rest(len(cuts), "cuts")),
+        Listing(f"Cuts of {load}", header, faults, "<<>>>", more_rows("cuts", len(cuts), _MOST_ROWS)),
     ]
 
 

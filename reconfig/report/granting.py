@@ -9,7 +9,7 @@ import pandas as pd
 
 from reconfig.core.outcome import Outcome
 from reconfig.report.parts import Listing, table_of
-from reconfig.report.plain import counted, number
+from reconfig.report.plain import counted, more_rows, number
 from reconfig.report.shortfall import megawatts
 
 _MOST_ROWS = 40
@@ -133,7 +133,7 @@ def load_listing(outcome: Outcome) -> Listing:
         ]
         for row in bound.head(_MOST_ROWS).to_dict("records")
     ]
-    notes = [f"The table highest_loads has {len(bound) - _MOST_ROWS:,} more."] * (len(bound) > _MOST_ROWS)
+    notes = [more_rows("highest_loads", len(bound), _MOST_ROWS)] * (len(bound) > _MOST_ROWS)
     notes += [f"The other {len(table) - len(bound):,} may go out at every level studied."] * (
         len(table) > len(bound)
     )

@@ -10,7 +10,7 @@ _MOST_LISTED = 60
 
 
 def answer(outcome: Outcome) -> str:
-    minutes, count = outcome.summary["added_severity_min"], outcome.summary["requests"]
+    minutes, count = outcome.summary["delta_severity_min"], outcome.summary["requests"]
     effect = f"{'adds' if minutes > 0 else 'removes'} {number(abs(minutes), 4)} system-minutes"
     return f"The schedule of {counted(count, 'request')} {effect if minutes else 'adds no risk'}"
 
@@ -18,7 +18,7 @@ def answer(outcome: Outcome) -> str:
 def comparison(outcome: Outcome) -> str:
     before = outcome.before
     return (
-        f"With each at its earliest start, they would add {number(before['added_severity_min'], 4)}"
+        f"With each at its earliest start, they would add {number(before['delta_severity_min'], 4)}"
         f"{'' if before['keeps_rules'] else ' and break a rule'}."
     )
 

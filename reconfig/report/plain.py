@@ -50,3 +50,8 @@ def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
 
 def counted(count: float, one: str, many: str | None = None) -> str:
     return f"{count:,.0f} {one if count == 1 else many or f'{one}s'}"
+
+
+def more_rows(table: str, rows: int, shown: int) -> str:
+    """The note under a listing that shows only the first rows of a table."""
+    return f"The table {table} has {rows - shown:,} more." if rows > shown else ""

@@ -11,7 +11,7 @@ from reconfig.core.outcome import Outcome
 from reconfig.report import shortfall
 from reconfig.report.labels import estimate, label, shown
 from reconfig.report.parts import Listing, currency_of, table_of
-from reconfig.report.plain import counted, number
+from reconfig.report.plain import counted, more_rows, number
 
 _MEANINGS = {
     "lolp": "Probability that load is shed",
@@ -98,10 +98,6 @@ def index_listing(outcome: Outcome) -> Listing:
     return Listing("Indices", ["Index", "Value", "Unit", "Meaning"], rows, "<><~", qualitative(outcome))
 
 
-def _more(table: pd.DataFrame, name: str, most: int = _MOST_ROWS) -> str:
-    return f"The table {name} has {len(table) - most:,} more." if len(table) > most else ""
-
-
 def scope_listing(outcome: Outcome, name: str) -> Listing:
     table, keys = scope(outcome, name), ("lole_h", "eens_mwh", "severity_min")
     table = (
@@ -117,7 +113,7 @@ def scope_listing(outcome: Outcome, name: str) -> Listing:
         "scenario": "Each as if it lasted all year.",
         "class": "Only that class can fail. These need not add up.",
     }
-    note = f"{notes.get(name, '')} {_more(table, 'indices')}".strip()
+    note = f"{notes.get(name, '')} {more_rows('indices', len(table), _MOST_ROWS)}".strip()
     return Listing("", [_SCOPES[name], *("\n".join(label(key)) for key in keys)], rows, "<>>>", note)
 
 
@@ -140,7 +136,7 @@ def contingency_listing(outcome: Outcome) -> Listing:
     ]
     header = ["Out", "Mean shed\nMW", "EENS\nMWh/yr", "Share\n%", "Problems"]
     return Listing(
-        "The contingencies that weigh most", header, rows, "<>>>~", _more(table, "contingencies", 8)
+        "The contingencies that weigh most", header, rows, "<>>>~", more_rows("contingencies", len(table), 8)
     )
 
 
@@ -159,7 +155,7 @@ def outage_listing(outcome: Outcome) -> Listing:
         ["Out", "Shed\nMW", "Problems"],
         rows,
         "<><",
-        _more(table, "outages", 60),
+        more_rows("outages", len(table), 60),
     )
 
 
@@ -193,4 +189,6 @@ def flow_listing(outcome: Outcome) -> Listing:
         for row in table.head(_MOST_ROWS).to_dict("records")
     ]
     header = ["Quantity", "Mean\nbefore", "Mean\nafter", "Beyond a limit\nbefore", "Beyond a limit\nafter"]
-    return Listing("Before and after correction", header, rows, "<>>>>", _more(table, "flows"))
+    return Listing(
+        "Before and after correction", header, rows, "<>>>>", more_rows("flows", len(table), _MOST_ROWS)
+    )

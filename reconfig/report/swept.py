@@ -14,7 +14,7 @@ from reconfig.core.cells import as_text
 from reconfig.core.outcome import Outcome
 from reconfig.report.labels import label, shown
 from reconfig.report.parts import Listing, currency_of, table_of
-from reconfig.report.plain import counted, number
+from reconfig.report.plain import counted, more_rows, number
 
 _MEASURES = {"elasticity": "elasticity", "rank_correlation": "rank correlation", "swing_pct": "swing, %"}
 _ERROR_WIDTH = 100
@@ -85,7 +85,7 @@ def _listing(
     align = "".join("<>"[i >= left] for i, cells in enumerate(columns.values()) if any(cells))
     columns = {head: cells for head, cells in columns.items() if any(cells)}
     rows = list(zip(*columns.values(), strict=True))
-    more = f" The table {table} has {len(rows) - most:,} more." * (len(rows) > most)
+    more = f" {more_rows(table, len(rows), most)}".rstrip()
     return Listing(title, list(columns), rows[:most], align, (note + more).strip())
 
 

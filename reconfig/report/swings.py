@@ -12,7 +12,7 @@ import pandas as pd
 from reconfig.core.outcome import Outcome
 from reconfig.report.labels import estimate, label
 from reconfig.report.parts import Listing, table_of
-from reconfig.report.plain import counted, number
+from reconfig.report.plain import counted, more_rows, number
 
 AIMS = {
     "worst-damping": "the greatest worst-case damping",
@@ -75,10 +75,6 @@ def verdict(summary: Mapping[str, Any]) -> str:
     return state if damping is None else f"{state}: the least damping is {percent(damping)} %"
 
 
-def _more(table: pd.DataFrame, name: str, most: int = _MOST_ROWS) -> str:
-    return f"{len(table) - most:,} more are in the table {name}." * (len(table) > most)
-
-
 def mode_listing(outcome: Outcome, most: int = _MOST_ROWS) -> Listing:
     modes = by_damping(table_of(outcome, "modes"))
     several = outcome.summary["scenarios"] > 1
@@ -116,7 +112,13 @@ def scenario_listing(outcome: Outcome) -> Listing:
     header = ["Scenario", "Probability\n%", *(f"{title}\n%" for title in keys.values())]
     header += [f"{key.removeprefix('share_').capitalize()} draws\n%" for key in shares]
     title = "Scenarios" if len(table) <= _MOST_ROWS else "The worst scenarios"
-    return Listing(title, [*header, ""], rows, f"<{'>' * (len(header) - 1)}<", _more(table, "scenarios"))
+    return Listing(
+        title,
+        [*header, ""],
+        rows,
+        f"<{'>' * (len(header) - 1)}<",
+        more_rows("scenarios", len(table), _MOST_ROWS),
+    )
 
 
 def site_listing(outcome: Outcome) -> Listing:

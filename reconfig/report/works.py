@@ -8,7 +8,7 @@ from typing import Any
 from reconfig.core.outcome import Outcome
 from reconfig.report.labels import label, shown
 from reconfig.report.parts import Listing, currency_of, table_of
-from reconfig.report.plain import counted, money, number
+from reconfig.report.plain import counted, money, more_rows, number
 
 _MOST_ROWS = 25
 _COMPARED = ("works", "price", "total_cost", "severity_min", "max_delta_severity_min", "targets_unmet")
@@ -43,7 +43,7 @@ def targets(outcome: Outcome) -> str:
     options = outcome.options
     return (
         f"The targets, in system-minutes: a severity under {options['max_severity_min']:g} as built, "
-        f"and under {options['max_delta_min']:g} added by the outage of any one branch."
+        f"and under {options['max_delta_severity_min']:g} added by the outage of any one branch."
     )
 
 
@@ -113,8 +113,7 @@ def _rows(outcome: Outcome, name: str) -> list[dict[Any, Any]]:
 
 
 def _more(outcome: Outcome, name: str) -> str:
-    rest = len(table_of(outcome, name)) - _MOST_ROWS
-    return f"The table {name} has {rest:,} more." if rest > 0 else ""
+    return more_rows(name, len(table_of(outcome, name)), _MOST_ROWS)
 
 
 def _priced(name: str, outcome: Outcome) -> str:

@@ -154,7 +154,7 @@ def test_scenarios_and_noise_are_mixed_by_probability_on_any_number_of_cores():
     )
     totals = result.tables["histograms"].groupby("variable")["probability"].sum()
     assert totals.to_numpy() == pytest.approx([1 - summary["probability_infeasible"]] * 6)
-    assert result.tables["running"].groupby("variable")["draws"].max().tolist() == [1200] * 7
+    assert result.tables["running"].groupby("variable")["samples"].max().tolist() == [1200] * 7
 
 
 @pytest.mark.parametrize("policy", POLICIES)

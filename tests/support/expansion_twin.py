@@ -92,15 +92,17 @@ class Listed:
             (works, found) for works, found in self.plans if _total(works, "price") <= (budget or math.inf)
         ]
 
-    def misses(self, found, max_severity_min, max_delta_min):
-        ratios = [(found[out] - found[""]) / max_delta_min for out in found.keys() - self._waived - {""}]
+    def misses(self, found, max_severity_min, max_delta_severity_min):
+        ratios = [
+            (found[out] - found[""]) / max_delta_severity_min for out in found.keys() - self._waived - {""}
+        ]
         kinds = ([found[""] / max_severity_min], ratios)
         return tuple(sum(ratio >= 10**step for ratio in kind for step in range(5)) for kind in kinds)
 
-    def least_investment(self, max_severity_min, max_delta_min, budget=None):
+    def least_investment(self, max_severity_min, max_delta_severity_min, budget=None):
         """The fewest misses as built, then of outages, and the least price with so few."""
         return min(
-            (self.misses(found, max_severity_min, max_delta_min), _total(works, "price"))
+            (self.misses(found, max_severity_min, max_delta_severity_min), _total(works, "price"))
             for works, found in self._within(budget)
         )
 

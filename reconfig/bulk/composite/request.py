@@ -42,7 +42,7 @@ class Request:
         require_number("precision", self.precision, least=1e-6)
         require_number("cost_per_mwh", self.cost_per_mwh)
         for name in ("load_factor", "floor"):
-            require_number(name, "None" if getattr(self, name) is None else getattr(self, name))
+            require_number(name, getattr(self, name), needed=True)
         require_count("seed", self.seed)
         require_count("keep", self.keep, 1)
         flags = ("importance", "control_variate", "exclude_radial", "by_class")

@@ -22,11 +22,10 @@ from reconfig.bulk.composite.singles import judge_singles, named_tables, single_
 from reconfig.bulk.composite.tally import Counter
 from reconfig.bulk.composite.watch import Watch
 from reconfig.bulk.conditions import Condition, picker, transitions
-from reconfig.bulk.setting import Setting
+from reconfig.bulk.setting import Setting, usual_load
 from reconfig.bulk.state import Rules
 from reconfig.core.arrays import Floats
 from reconfig.core.case import TableCase
-from reconfig.core.cells import keyword
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, options_of, run_record
@@ -37,7 +36,7 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
     started = study_clock_s()
     setting = Setting(case, request.scenario, rules, request.flow)
     setting.require_known(request.fail)
-    request = replace(request, load=request.load or _usual_load(case, request))
+    request = replace(request, load=request.load or usual_load(case, request.load_levels))
     load = setting.load(request.load, request.load_factor, request.load_levels)
     moves = transitions(case, setting.scenarios)
 
@@ -109,12 +108,6 @@ def assess(case: TableCase, request: Request, rules: Rules, workers: Workers) ->
 
 def _of_class(group: str, picked: Callable[[Component], bool]) -> Callable[[Component], bool]:
     return lambda one: one.group == group and picked(one)
-
-
-def _usual_load(case: TableCase, request: Request) -> str:
-    """Scenarios of the class `load` already spread the load over the year."""
-    has_levels = "load" in set(map(keyword, case._tables["scenarios"]["class"]))
-    return "hourly" if request.load_levels or (len(case._tables["load_curve"]) and not has_levels) else "peak"
 
 
 def _prices(condition: Condition, request: Request) -> Floats:

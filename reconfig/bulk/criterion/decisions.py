@@ -24,7 +24,7 @@ class Thresholds:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            require_number(name, "None" if value is None else value)
+            require_number(name, value, needed=True)
         if self.grant_below_min > self.deny_above_min:
             raise InputError(
                 f"grant_below_min is {self.grant_below_min:g}, above the deny_above_min of "

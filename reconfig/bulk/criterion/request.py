@@ -44,7 +44,7 @@ class Request:
         require_flags(requests=self.requests, radial=self.radial)
         require_number("load_step", self.load_step, least=0.005)
         for factor in self.load_factor:
-            require_number("load_factor", "None" if factor is None else factor)
+            require_number("load_factor", factor, needed=True)
         if self.load_step and len(self.load_factor) > 1:
             raise InputError("load_step goes down from one load_factor. Give at most one.")
         if self.screening == "approximate" and self.flow == "dc":

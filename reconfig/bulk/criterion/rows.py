@@ -51,7 +51,7 @@ class Rows:
             "rho_redispatch_pct": rises[1],
             "deterministic": "deny" if breaks.any() else "grant",
             "drivers": ", ".join(
-                one["second"] for one in pairs[:_DRIVERS] if not one["added_min"] <= _SAME_MIN
+                one["second"] for one in pairs[:_DRIVERS] if not one["delta_severity_min"] <= _SAME_MIN
             ),
             "breaks_limits": bool(breaks[0]),
             **figures(found),
@@ -70,7 +70,7 @@ class Rows:
         return [
             {
                 "second": names[at - 1],
-                "added_min": added_min[at],
+                "delta_severity_min": added_min[at],
                 "severity_min": np.where(np.isnan(shed_mw[at]), np.nan, parts_min[at]).item(),
                 "probability": found.probability[at],
             }

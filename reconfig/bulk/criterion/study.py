@@ -31,7 +31,7 @@ from reconfig.grid.names import named_outages
 _MOST_ROWS, _ROWS_A_TASK = 500_000, {"dc": 8, "ac": 1}
 _PAIR_COLUMNS = [
     "second",
-    "added_min",
+    "delta_severity_min",
     "severity_min",
     "probability",
     *(f"shed_{name}_mw" for name in VARIANTS),
@@ -58,8 +58,7 @@ def assess_outages(
         )
     )
     scenarios = [asked.without(one, gone) for one in setting.scenarios]
-    if not (peak_mw := setting.monitored_peak_mw):
-        raise InputError("The monitored areas have no load. Name another.")
+    peak_mw = setting.severity_peak_mw()
     variants = criterion_rules(rules)
     assessor = Assessor(
         scenarios,
@@ -112,7 +111,7 @@ def assess_outages(
     )
     listed = [(places[level], rows.pairs(level, one)) for level, one in rows.references.items()]
     tables["reference_contingencies"] = (
-        _listed(listed, []).drop(columns="added_min").rename(columns={"second": "id"})
+        _listed(listed, []).drop(columns="delta_severity_min").rename(columns={"second": "id"})
     )
     summary |= {
         "levels": len(levels),

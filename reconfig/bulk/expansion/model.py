@@ -141,7 +141,7 @@ class Master:
             for lower, higher in pairwise(steps):
                 self.model.choices.add(higher <= lower)
         request, most_min = self._site.request, self._most_min[row]
-        target_min = request.max_delta_min if key.outage else request.max_severity_min
+        target_min = request.max_delta_severity_min if key.outage else request.max_severity_min
         caps = [*(min(target_min * 10**step, most_min) for step in range(WORST_GRADE)), most_min]
         return caps[0] + sum(
             float(rise) * miss for rise, miss in zip(np.diff(caps), self._misses[key], strict=True)

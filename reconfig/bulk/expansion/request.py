@@ -20,7 +20,7 @@ class Request:
 
     minimize: str = "investment"
     max_severity_min: float = 1.0
-    max_delta_min: float = 1.0
+    max_delta_severity_min: float = 1.0
     budget: float | None = None
     cost_per_mwh: float | None = None
     flow: str = "dc"
@@ -41,10 +41,10 @@ class Request:
         require_choice("flow", self.flow, FLOWS)
         require_choice("solver", self.solver, SOLVERS)
         require_flags(radial=self.radial)
-        for name in ("max_severity_min", "max_delta_min"):
-            require_number(name, _given(getattr(self, name)), least=1e-6)
+        for name in ("max_severity_min", "max_delta_severity_min"):
+            require_number(name, getattr(self, name), least=1e-6, needed=True)
         for factor in self.load_factor:
-            require_number("load_factor", _given(factor))
+            require_number("load_factor", factor, needed=True)
         for name in ("budget", "cost_per_mwh", "time_limit"):
             require_number(name, getattr(self, name))
         require_number("evaluations", self.evaluations, least=1, whole=True)
@@ -54,14 +54,10 @@ class Request:
         self.tuning.require_fit(self.solver)
 
 
-def _given(value: Any) -> Any:
-    return "None" if value is None else value
-
-
 def as_factors(given: Any) -> tuple[Any, ...]:
     """From one number or several. None is the peak alone."""
     several = hasattr(given, "__iter__") and not isinstance(given, str)
     factors = list(given) if several else [] if given is None else [given]
     for factor in factors:
-        require_number("load_factor", _given(factor))
+        require_number("load_factor", factor, needed=True)
     return tuple(map(float, factors)) or (1.0,)

@@ -28,8 +28,7 @@ class Site:
         rules = Rules(redispatch=False, monitor=request.monitor, control=request.control)
         setting, buses = Setting(case, request.scenario, rules, request.flow), case._tables["buses"]
         monitored = buses["area"].isin(request.monitor).to_numpy() | (not request.monitor)
-        if not (peak_mw := setting.monitored_peak_mw):
-            raise InputError("monitor: these areas have no load, and so no severity. Name others.")
+        peak_mw = setting.severity_peak_mw()
         _require_known(case, request)
         self.yardstick = Yardstick(request, case.settings["base_mva"], peak_mw, setting.top)
         self.warnings = [*setting.warnings, *self.works.warnings]

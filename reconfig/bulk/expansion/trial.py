@@ -120,7 +120,7 @@ class Trial:
         test, reference = self._assessed(key), self._references[whole]
         return test._replace(
             value_min=test.severity_min - reference.severity_min,
-            target_min=self._request.max_delta_min,
+            target_min=self._request.max_delta_severity_min,
             unsolved=test.unsolved + reference.unsolved,
         )
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from reconfig.bulk.chances import with_chances
+from reconfig.bulk.combinations import combinations
 from reconfig.bulk.generation.demand import Demand
 from reconfig.bulk.generation.fleet import Fleet
 from reconfig.bulk.generation.request import Request
@@ -19,8 +18,7 @@ from reconfig.bulk.units import unit_models
 from reconfig.core.arrays import Bools, Floats
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError
-from reconfig.core.limits import counted
-from reconfig.grid.scenarios import changed_tables, scenario_classes, split_names
+from reconfig.grid.scenarios import changed_tables
 
 _MOST_SCENARIOS = 5_000
 
@@ -91,20 +89,10 @@ def conditions_of(
 
 
 def _scenarios(case: TableCase, asked: Sequence[str]) -> Iterator[_Scenario]:
-    table, _ = with_chances(case._tables["scenarios"], case._tables["scenario_transitions"])
-    classes = scenario_classes(table, asked)
-    if (count := math.prod(map(len, classes))) > _MOST_SCENARIOS:
-        raise InputError(f"The scenarios combine in {counted(count)} ways. Keep them to {_MOST_SCENARIOS:,}.")
-    lines = set(case._tables["branches"]["id"])  # a name that a unit has too is the branch's
-    elements = {*lines, *case._tables["generators"]["id"]}
-    for rows in itertools.product(*classes):
-        names = tuple(row["id"] for row in rows)
+    for one in combinations(case, asked, _MOST_SCENARIOS)[0]:
+        tables = changed_tables(case, one.parts)
         yield _Scenario(
-            "/".join(names) or "base",
-            math.prod(row["probability"] for row in rows),
-            changed_tables(case, names),
-            math.prod(row["load_factor"] for row in rows),
-            frozenset(name for row in rows for name in split_names(row["outages"], elements)) - lines,
+            "/".join(one.parts) or "base", one.probability, tables, one.load_factor, one.units_out
         )
 
 

@@ -63,7 +63,7 @@ class Request:
 
 def require_amount(name: str, value: float, *, above_zero: bool = False) -> None:
     """As `require_number`, for a number that may not be left out, and that sums cannot overflow with."""
-    require_number(name, "None" if value is None else value)
+    require_number(name, value, needed=True)
     if above_zero and value < 1 / _LARGEST:
         raise InputError(f"{name} is {value:g}; give a number above 0.")
     if value > _LARGEST:

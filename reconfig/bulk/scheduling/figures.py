@@ -40,8 +40,8 @@ def figures_of(scorer: Scorer, plan: Plan, peak_mw: float, load_mw: float) -> Fi
     def totals(sets: list[int], minutes: float, states_unsolved: int) -> dict[str, Any]:
         return {
             "objective": minutes,
-            "added_severity_min": minutes,
-            "added_eens_mwh": minutes * peak_mw / 60,
+            "delta_severity_min": minutes,
+            "delta_eens_mwh": minutes * peak_mw / 60,
             "most_at_once": max(one.bit_count() for one in sets),
             "states_unsolved": states_unsolved,
         }
@@ -70,17 +70,17 @@ def figures_of(scorer: Scorer, plan: Plan, peak_mw: float, load_mw: float) -> Fi
             unit: np.arange(1, len(year) + 1),
             "peak_mw": load_mw * year.highest,
             "requests": [" + ".join(jobs[at].id for at in members(one)) for one in out],
-            "added_severity_min": added_min,
-            "added_eens_mwh": added_min * peak_mw / 60,
-            "before_added_severity_min": naive_min,
-            "base_severity_min": scorer.base_min,
+            "delta_severity_min": added_min,
+            "delta_eens_mwh": added_min * peak_mw / 60,
+            "before_delta_severity_min": naive_min,
+            "reference_severity_min": scorer.base_min,
             "shed_mw": [shed_mw(one, level) for one, level in zip(out, year.highest, strict=True)],
             "splits_network": [_splits(scorer, one) for one in out],
         }
     )
     summary = totals(out, added_min.sum(), unsolved) | {
         "requests": len(jobs),
-        "base_severity_min": scorer.base_min.sum(),
+        "reference_severity_min": scorer.base_min.sum(),
         "overlap_severity_min": added_min.sum() - schedule["alone_severity_min"].sum(),
         "requests_shedding": int((schedule["alone_shed_mw"] > 0).sum()),
     }

@@ -35,7 +35,7 @@ class Options:
         require_number("max_outages", self.max_outages, least=1, whole=True)
         require_number("evaluations", self.evaluations, least=1, whole=True)
         require_number("time_limit", self.time_limit)
-        require_number("load_factor", "None" if self.load_factor is None else self.load_factor)
+        require_number("load_factor", self.load_factor, needed=True)
         require_count("load_levels", self.load_levels, 1)
         require_count("seed", self.seed)
         require_flags(radial=self.radial)

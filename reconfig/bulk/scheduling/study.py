@@ -73,9 +73,7 @@ def schedule_case(case: TableCase, options: Options, rules: Rules, workers: Work
         run = record(stopped_by, 0, ["milp"])
         return Outcome("schedule", "infeasible", empty, {}, run, {}, settings, (*causes, *notes))
 
-    peak_mw = setting.monitored_peak_mw
-    if not peak_mw:
-        raise InputError("monitor: these areas have no load. Name one that has.")
+    peak_mw = setting.severity_peak_mw()
 
     def assessor(scenarios: Sequence[Scenario]) -> Assessor:
         base_mva = case.settings["base_mva"]

@@ -51,7 +51,7 @@ class Request:
             require_number(name, getattr(self, name), least=1, whole=True)
         for name in ("cost_per_mwh", "time_limit"):
             require_number(name, getattr(self, name))
-        require_number("load_factor", "None" if self.load_factor is None else self.load_factor)
+        require_number("load_factor", self.load_factor, needed=True)
         if self.order > 2:
             raise InputError(f"order is {self.order}; give 1 for single events, or 2 for pairs too.")
         if self.load_levels and self.load == "peak":

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from reconfig.bulk.setting import Setting
+from reconfig.bulk.setting import Setting, usual_load
 from reconfig.bulk.state import Rules
 from reconfig.bulk.station.arrangements import ARRANGEMENTS, arranged
 from reconfig.bulk.station.assignment import busbars_of, search
@@ -19,7 +19,6 @@ from reconfig.bulk.station.impact import Cuts, Shedding
 from reconfig.bulk.station.parts import Part, Station, connected_at, own_station, terminals_of, with_station
 from reconfig.bulk.station.request import OF_NETWORK, OF_SEARCH, Request
 from reconfig.core.case import TableCase
-from reconfig.core.cells import keyword
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError, some, suggest
 from reconfig.core.outcome import Outcome, options_of, run_record
@@ -88,10 +87,7 @@ def _bus(case: TableCase, asked: str | None) -> str:
 
 
 def _with_load(case: TableCase, request: Request) -> Request:
-    """Scenarios of the class `load` already spread the load over the year."""
-    has_levels = "load" in set(map(keyword, case._tables["scenarios"]["class"]))
-    hourly = request.load_levels or (len(case._tables["load_curve"]) and not has_levels and not request.cuts)
-    load = request.load or ("hourly" if hourly else "peak")
+    load = request.load or ("peak" if request.cuts else usual_load(case, request.load_levels))
     levels = request.load_levels or (_AC_LEVELS if (request.flow, load) == ("ac", "hourly") else None)
     return replace(request, load=load, load_levels=levels)
 

@@ -56,7 +56,7 @@ def place_and_reconfigure(
     choose: Chooser | None = None,
 ) -> Outcome:
     started_s = study_clock_s()
-    circuit = setup.circuit_for(network, request.flow, limits, False)
+    circuit = setup.circuit_for(network, request.power_flow, limits, False)
     before, choices = evaluate_case(network, conventions), build_choices(network, request)
     free, notes = setup.free_devices(network)
     summary: dict[str, Any] = {"objective": None, "bound": None, "gap": None}

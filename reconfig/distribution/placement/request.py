@@ -39,7 +39,7 @@ class Request:
     fuses_anywhere: bool = False
     reconfigure: bool = False
     max_operations: int | None = None
-    flow: bool = True
+    power_flow: bool = True
     solver: str = "auto"
     gap: float = 1e-6
     evaluations: int | None = None
@@ -55,7 +55,7 @@ class Request:
 
     def __post_init__(self) -> None:
         require_choice("minimize", self.minimize, OBJECTIVES)
-        flags = ("upgrades", "moves", "fuses_anywhere", "curve", "reconfigure", "flow")
+        flags = ("upgrades", "moves", "fuses_anywhere", "curve", "reconfigure", "power_flow")
         require_flags(**{name: getattr(self, name) for name in flags})
         fixed_shape = {
             f'Solver "{self.solver}"': self.solver in ("milp", "dp"),

@@ -37,7 +37,7 @@ class Request:
 
     years: int | None = None
     precision: float | None = None
-    watch: tuple[str, ...] = ()
+    precision_of: tuple[str, ...] = ()
     second_order: bool = True
     load: str | None = None
     curve_basis: str = "peak"
@@ -46,7 +46,7 @@ class Request:
     cemi: int = 3
     celid_s_h: float = 4.0
     celid_t_h: float = 6.0
-    detail: tuple[str, ...] = ()
+    watch: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)  # in place of the case's
 
     def __post_init__(self) -> None:
@@ -56,12 +56,14 @@ class Request:
         require_number("precision", self.precision, least=1e-6)
         if (self.precision or 0) >= 1:
             raise InputError(f"precision is {self.precision:g}; give a fraction, such as 0.01 for 1 %.")
-        for name in self.watch:
-            require_choice("watch", name, (*SYSTEM_INDICES, "loads", "risks"))
-        if self.watch and self.years and not self.precision:
-            raise InputError("watch says what must reach the precision. Give precision too.")
-        if "risks" in self.watch and not self.limit:
-            raise InputError("watch is risks, but no limit is given. Add one, such as --limit dic_h=8.")
+        for name in self.precision_of:
+            require_choice("precision_of", name, (*SYSTEM_INDICES, "loads", "risks"))
+        if self.precision_of and self.years and not self.precision:
+            raise InputError("precision_of says what must reach the precision. Give precision too.")
+        if "risks" in self.precision_of and not self.limit:
+            raise InputError(
+                "precision_of is risks, but no limit is given. Add one, such as --limit dic_h=8."
+            )
         require_flags(second_order=self.second_order)
         require_choice("load", "mean" if self.load is None else self.load, ("mean", "hourly"))
         require_choice("curve_basis", self.curve_basis, ("peak", "mean"))
@@ -69,7 +71,7 @@ class Request:
             raise InputError(f"tail is {self.tail!r}; give a fraction between 0 and 1, such as 0.95.")
         require_count("cemi", self.cemi, 1)
         for name in ("celid_s_h", "celid_t_h"):
-            require_number(name, "None" if getattr(self, name) is None else getattr(self, name), least=0.001)
+            require_number(name, getattr(self, name), needed=True, least=0.001)
 
 
 def index_name(option: str, name: object) -> str:

@@ -71,7 +71,7 @@ class Setup:
             kw[priced, curve],
             quiet_years(terms),
         )
-        if not len(regulation) and ("penalty" in request.watch or "penalty" in dict(request.limit)):
+        if not len(regulation) and ("penalty" in request.precision_of or "penalty" in dict(request.limit)):
             raise InputError("There is no penalty without a regulation. Add one, such as --regulation pbr.")
         self.indices = {name: at for name, at in m.SYSTEM_INDICES.items() if at < self.metrics}
         self.load_risks = [(name, limit) for name, limit in request.limit if name in m.LOAD_INDICES]

@@ -73,7 +73,10 @@ def run_blocks(simulator: Simulator, request: Request, loads: pd.DataFrame, work
                 break
             totals += block
             del block
-            means, error = figures.system_means(), _worst_error(simulator, totals, figures, request.watch)
+            means, error = (
+                figures.system_means(),
+                _worst_error(simulator, totals, figures, request.precision_of),
+            )
             rows.append(
                 {"years": totals.years}
                 | {key: means[key] for key in means if key.removesuffix("_se") in simulator.setup.indices}
@@ -84,21 +87,23 @@ def run_blocks(simulator: Simulator, request: Request, loads: pd.DataFrame, work
     return Ending(totals, stopped_by, error, pd.DataFrame(rows))
 
 
-def _worst_error(simulator: Simulator, totals: Totals, figures: Figures, watch: tuple[str, ...]) -> float:
+def _worst_error(
+    simulator: Simulator, totals: Totals, figures: Figures, precision_of: tuple[str, ...]
+) -> float:
     """Infinite while anything that is watched has seen too few events. What nothing can reach is left out."""
     setup, errors = simulator.setup, [0.0]
     means, events = figures.system_means(), totals.system.cells[0, :, :, 0].sum(axis=1)
     for at, name in enumerate(setup.indices):
         # A cost or an energy that is still zero after many interruptions has no price or no load behind it.
         void = name in ("eens_mwh", "interruption_cost") and not events[at] and events[0] >= _LEAST_EVENTS
-        if name in (watch or setup.indices) and not void and len(simulator.elements.key):
+        if name in (precision_of or setup.indices) and not void and len(simulator.elements.key):
             errors.append(means[f"{name}_se"] / means[name] if events[at] >= _LEAST_EVENTS else math.inf)
-    if "loads" in watch:
+    if "loads" in precision_of:
         loads, exposed = pd.DataFrame(figures.load_means()), simulator.exposed
         for name in (m.LOAD_NAMES[m.COUNT], m.LOAD_NAMES[m.HOURS]):
             seen = totals.loads.moments[:, m.COUNT, 0] >= _LEAST_EVENTS
             errors.append(np.where(seen, loads[f"{name}_se"] / loads[name], np.inf)[exposed].max(initial=0))
-    if "risks" in watch:
+    if "risks" in precision_of:
         risks = figures.risk_table()
         risks = risks[~risks["load"].isin(figures.ids[~simulator.exposed])]
         relative = (risks["probability_se"] / risks["probability"]).where(

@@ -45,7 +45,7 @@ def simulate_network(
     started_s, loads, named = (
         study_clock_s(),
         describe_loads(network),
-        load_rows(network, "detail", request.detail),
+        load_rows(network, "watch", request.watch),
     )
     setup = Setup(network, request, conventions, regulation, pd.factorize(loads["feeder"])[0])
     transfer_mw: Floats | float = math.inf

@@ -64,7 +64,7 @@ class Request:
     minimize: str
     against: str | None = None
     max_operations: int | None = None
-    flow: bool = True
+    power_flow: bool = True
     solver: str = "auto"
     encoding: str = "loops"
     group_reach: int = 3
@@ -78,7 +78,7 @@ class Request:
         if self.solver == "cma":
             raise InputError('Solver "cma" does not apply: it is for real variables. Choose "es" or "auto".')
         require_choice("solver", self.solver, SOLVERS)
-        require_flags(flow=self.flow)
+        require_flags(power_flow=self.power_flow)
         require_choice("encoding", self.encoding, ("loops", "groups"))
         for name, least in {"max_operations": 0, "group_reach": 1, "keep": 1, "evaluations": 1}.items():
             require_number(name, getattr(self, name), least=least, whole=True)

@@ -17,7 +17,7 @@ from reconfig.distribution.switching.topology import Topology, switchable_device
 
 def circuit_for(network: Network, flow: bool, limits: Limits, for_losses: bool) -> Circuit | None:
     """None if the search runs no power flow."""
-    reason = missing_data(network) if flow else "it is switched off. Leave out --no-flow"
+    reason = missing_data(network) if flow else "it is switched off. Leave out --no-power-flow"
     asked = limits.min_vm_pu or limits.max_vm_pu or limits.max_loading_pct not in (None, 100, np.inf)
     if reason and (for_losses or asked):
         raise InputError(f"Losses, voltages and loading need the power flow, but {reason}.")

@@ -57,7 +57,7 @@ def reconfigure_network(
     choose: Chooser | None = None,
 ) -> Outcome:
     started_s, goals = study_clock_s(), request.goals
-    circuit = setup.circuit_for(network, request.flow, limits, any("loss_kw" in goal for goal in goals))
+    circuit = setup.circuit_for(network, request.power_flow, limits, any("loss_kw" in goal for goal in goals))
     before = evaluate_case(network, conventions)
     free, notes = setup.free_devices(network)
     options = asdict(request) | asdict(limits) | asdict(conventions) | tuning.options()

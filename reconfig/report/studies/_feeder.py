@@ -11,6 +11,7 @@ from reconfig.report import charts, risks
 from reconfig.report.diagram.draw import diagram
 from reconfig.report.labels import goal, label, quantity, shown
 from reconfig.report.parts import Card, Chart, Listing, Section, currency_of, numbers, table_of
+from reconfig.report.plain import more_rows
 
 MOST_LISTED = 25
 _MEANINGS = {
@@ -144,10 +145,6 @@ def simulated(outcome: Outcome) -> Section:
     return Section("Simulated plans", listings=[one for one in [risks.ranking(outcome)] if one.rows])
 
 
-def more_rows(count: int, table: str) -> str:
-    return f"The table “{table}” below has the other {count - MOST_LISTED:,}." if count > MOST_LISTED else ""
-
-
 def switching(outcome: Outcome, prefix: str = "") -> list[Listing]:
     steps = table_of(outcome, "switching")
     rows = [
@@ -163,7 +160,7 @@ def switching(outcome: Outcome, prefix: str = "") -> list[Listing]:
     ]
     closes = any(row[1] == "Close" for row in rows)
     note = "Each closing comes before its opening, so that no load is dropped. " * closes
-    note += more_rows(len(steps), "Switching")
+    note += more_rows("switching", len(steps), MOST_LISTED)
     header = ["Step", "Action", "Device", "Kind", "Branch", "At bus"]
     return [Listing("Switching order", header, rows, "#<<<<<", note)] if rows else []
 

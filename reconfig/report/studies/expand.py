@@ -56,7 +56,7 @@ def _card(outcome: Outcome, key: str) -> Card:
 
 def _outages(outcome: Outcome) -> Chart | None:
     """On a scale of ratios, since a miss may be by a factor of thousands."""
-    table, target_min = table_of(outcome, "targets"), outcome.options["max_delta_min"]
+    table, target_min = table_of(outcome, "targets"), outcome.options["max_delta_severity_min"]
     table = table.assign(before=numbers(table, "before_value_min"), after=numbers(table, "value_min"))
     table = table[(table["test"] == "delta") & ~table["waived"].astype(bool)]
     worst = table.groupby("outage", sort=False)[["before", "after"]].max()

@@ -105,10 +105,12 @@ def _pairs(outcome: Outcome) -> Chart | None:
         return None
     top = reference.iloc[int(np.argmax(numbers(reference, "load_mw")))]
     table = table[(table["scenario"] == top["scenario"]) & (table["load_factor"] == top["load_factor"])]
-    table, axes = table[numbers(table, "added_min") > 0], []
+    table, axes = table[numbers(table, "delta_severity_min") > 0], []
     for key in ("id", "second"):
         heaviest = (
-            table.groupby(key, sort=False)["added_min"].sum().sort_values(ascending=False, kind="stable")
+            table.groupby(key, sort=False)["delta_severity_min"]
+            .sum()
+            .sort_values(ascending=False, kind="stable")
         )
         axes.append(heaviest.index[:_MOST_CELLS])
         table = table[table[key].isin(axes[-1])]
@@ -116,10 +118,10 @@ def _pairs(outcome: Outcome) -> Chart | None:
         return None
     texts = [
         f"<b>{literal(row.id)}</b>, then <b>{literal(row.second)}</b><br>"
-        f"sheds {row.shed_normal_mw:,.1f} MW, adds {minutes(row.added_min)} min"
+        f"sheds {row.shed_normal_mw:,.1f} MW, adds {minutes(row.delta_severity_min)} min"
         for row in table.itertuples()
     ]
-    powers = np.log10(numbers(table, "added_min"))
+    powers = np.log10(numbers(table, "delta_severity_min"))
     low, high = max(np.floor(powers.min()), np.ceil(powers.max()) - 6), np.floor(powers.max()) + 1
     ticks = np.arange(low, high + 1)
     bar = {

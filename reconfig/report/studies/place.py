@@ -10,7 +10,7 @@ from reconfig.report import charts, risks
 from reconfig.report.figures import ACCENT, FADED, axis, figure
 from reconfig.report.labels import goal, label, quantity, shown, titled
 from reconfig.report.parts import Chart, Listing, Part, Section, currency_of, numbers, table_of
-from reconfig.report.plain import counted, money, number
+from reconfig.report.plain import counted, money, more_rows, number
 from reconfig.report.proof import no_change
 from reconfig.report.studies import _feeder
 
@@ -100,7 +100,7 @@ def _changes(outcome: Outcome, changes: pd.DataFrame, key: str) -> list[Listing]
     note = "Each saving is what would be lost without that one change, so they do not add up. " * (
         len(rows) > 1
     )
-    note += _feeder.more_rows(len(changes), "Changes")
+    note += more_rows("changes", len(changes), _feeder.MOST_LISTED)
     return [Listing("The changes", header, rows, "#<<<" + ">" * (len(header) - 4), note)] if rows else []
 
 

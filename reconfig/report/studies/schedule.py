@@ -35,8 +35,8 @@ def part(outcome: Outcome) -> Part:
         outage_plan.answer(outcome),
         outage_plan.comparison(outcome),
         [
-            _card(outcome, "added_severity_min"),
-            _card(outcome, "added_eens_mwh"),
+            _card(outcome, "delta_severity_min"),
+            _card(outcome, "delta_eens_mwh"),
             Card("Effect of overlaps", number(overlap, 3), "system-min", "against each outage alone"),
             Card("Requests that shed load", str(summary["requests_shedding"]), "", "by themselves"),
         ],
@@ -56,7 +56,7 @@ def _card(outcome: Outcome, key: str) -> Card:
 
 
 def _convergence(outcome: Outcome) -> Chart | None:
-    if chart := charts.convergence(outcome, "added_severity_min"):
+    if chart := charts.convergence(outcome, "delta_severity_min"):
         chart.figure["layout"]["xaxis"]["title"]["text"] = "Sets of outages scored"
     return chart
 
@@ -120,7 +120,7 @@ def _by_period(periods: pd.DataFrame, unit: str) -> list[Trace]:
         common = {"type": "scatter", "showlegend": False, "hoverinfo": "text"}
         return common | {"x": when, "y": values, "yaxis": y_axis, "hovertext": texts} | style
 
-    added, naive = numbers(periods, "added_severity_min"), numbers(periods, "before_added_severity_min")
+    added, naive = numbers(periods, "delta_severity_min"), numbers(periods, "before_delta_severity_min")
     out = [f"system-min<br>{literal(names)}" for names in periods["requests"].fillna("")]
     # The earliest starts can be a thousand times as risky, and would flatten the schedule's own bars.
     top = 2 * abs(added).max() or np.inf

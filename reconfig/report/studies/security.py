@@ -116,7 +116,7 @@ def _running(outcome: Outcome) -> Chart | None:
         return None
     table = table[table["variable"] == "probability_unstable"]
     draws, mean, error = (
-        numbers(table, "draws"),
+        numbers(table, "samples"),
         100 * numbers(table, "mean"),
         100 * numbers(table, "mean_se"),
     )

@@ -34,7 +34,7 @@ def _transmission(outcome: Outcome) -> list[str]:
         f"{outcome.run['case']} is a valid transmission case",
         f"  {counted(total['buses'], 'bus', 'buses')}, {counted(total['branches'], 'branch', 'branches')}, "
         f"{counted(total['islands'], 'island')}, {number(total['p_mw'])} MW of load",
-        f"  {counted(total['generators'], 'generator')} of {number(total['capacity_mw'])} MW, with "
+        f"  {counted(total['generators'], 'generator')} of {number(total['installed_mw'])} MW, with "
         + ", ".join(
             counted(total[f"{name}s"], name) for name in ("machine", "exciter", "governor", "stabilizer")
         ),

@@ -14,7 +14,7 @@ def sections(outcome: Outcome) -> list[list[str]]:
     title = f"Planned outages of {outcome.run['case']}"
     if outcome.status == "infeasible":
         return [[f"{title}: nothing feasible", outcome.warnings[0]]]
-    keys = ["added_severity_min", "added_eens_mwh", "most_at_once"]
+    keys = ["delta_severity_min", "delta_eens_mwh", "most_at_once"]
     keys += ["states_unsolved"] * bool(
         outcome.summary["states_unsolved"] or outcome.before["states_unsolved"]
     )

@@ -47,7 +47,7 @@ class Criteria:
     adjust: bool
 
     def __post_init__(self) -> None:
-        require_target("None" if self.target_pct is None else self.target_pct)
+        require_target(self.target_pct, needed=True)
         require_choice("infeasible", self.infeasible, POLICIES)
         require_flags(oscillatory_only=self.oscillatory_only, adjust=self.adjust)
 

@@ -74,7 +74,7 @@ def spread_tables(
                 "cv": error / value if value else math.nan,
             }
         )
-        running += [{"draws": count} | row for row in figures]
+        running += [{"samples": count} | row for row in figures]
     columns = ["variable", "mean", "mean_se", "sd", "min", "max", "cv"]
     return {
         "spread": pd.DataFrame(_statistics(mixture), columns=columns),

@@ -48,7 +48,7 @@ class Request:
         for name in ("max_sites", "evaluations"):
             require_number(name, getattr(self, name), least=1, whole=True)
         require_number("time_limit", self.time_limit)
-        require_number("washout_s", "None" if self.washout_s is None else self.washout_s, least=0.01)
+        require_number("washout_s", self.washout_s, needed=True, least=0.01)
         require_number("max_hf_gain", self.max_hf_gain)
         least = self.gain[0] * (self.lead_s[0] / self.lag_s[1]) ** 2
         if self.max_hf_gain is not None and self.max_hf_gain < least:
@@ -59,8 +59,8 @@ class Request:
         self.tuning.require_fit(self.solver)
 
 
-def require_target(target_pct: Any) -> None:
-    require_number("target_pct", target_pct)
+def require_target(target_pct: Any, needed: bool = False) -> None:
+    require_number("target_pct", target_pct, needed=needed)
     if target_pct is not None and target_pct > 100:
         raise InputError(f"target_pct is {target_pct:g}; give a damping of at most 100.")
 

@@ -76,7 +76,7 @@ def test_the_merit_order_first_cures_the_system_as_built_by_share():
         for mva in (27, 30)
     ]
     result = rc.expand(
-        grid(*upratings, TWIN_B, ratings={"B": 40, "C": 25}), solver="merit", max_delta_min=1e9
+        grid(*upratings, TWIN_B, ratings={"B": 40, "C": 25}), solver="merit", max_delta_severity_min=1e9
     )
     steps = result.tables["merit_order"]
     assert steps[["id", "test", "cause"]].to_numpy().tolist() == [
@@ -92,7 +92,7 @@ def test_the_merit_order_first_cures_the_system_as_built_by_share():
 def test_a_line_that_makes_things_worse_is_not_built_though_the_cuts_favor_it():
     """It has the capacity, but so little reactance that it takes nine tenths of the flow."""
     stiff = TWIN_B | {"id": "stiff", "x_pu": 0.005, "rating_mva": 30, "price": 1}
-    result = rc.expand(grid(stiff, TWIN_B, ratings={"B": 40}), max_delta_min=1e9)
+    result = rc.expand(grid(stiff, TWIN_B, ratings={"B": 40}), max_delta_severity_min=1e9)
     assert (result.status, built(result)) == ("optimal", ["AB3"])
 
 
@@ -124,7 +124,9 @@ def test_targets_hold_in_every_scenario_and_ratings_follow_it():
     uprating = {"id": "U", "kind": "uprate", "branch": "AB2", "rating_mva": 120, "price": 1}
     scenarios = [{"id": name, "class": "load", "probability": 0.5} for name in ("night", "day")]
     case = grid(TWIN_B, uprating, scenarios=scenarios, changes=changes)
-    result = rc.expand(case, load_factor=[0.5, 1], max_delta_min=150, exclude=["AC1", "AC2"], monitor="B")
+    result = rc.expand(
+        case, load_factor=[0.5, 1], max_delta_severity_min=150, exclude=["AC1", "AC2"], monitor="B"
+    )
     assert result.tables["merit_order"][["id", "scenario", "load_factor"]].iloc[0].tolist() == [
         "AB3",
         "day",
@@ -145,7 +147,7 @@ def test_an_unsolved_state_is_never_a_success(monkeypatch):
         return found
 
     monkeypatch.setattr(Assessor, "assess", failing)
-    result = rc.expand(grid(TIE), max_delta_min=1e9)
+    result = rc.expand(grid(TIE), max_delta_severity_min=1e9)
     assert (result.status, result.summary["targets_unsolved"]) == ("infeasible", 5)
     result = rc.expand(grid(TIE), minimize="total-cost", cost_per_mwh=1)
     assert (result.status, result.summary["gap"]) == ("best_found", None)
@@ -222,7 +224,7 @@ def test_bad_options_are_refused_with_a_cure():
         ({"exclude": "AB7"}, "Did you mean"),
         ({"monitor": "A"}, "no load"),
         ({"load_factor": "high"}, "give a number"),
-        ({"max_delta_min": 0}, "give a number"),
+        ({"max_delta_severity_min": 0}, "give a number"),
         ({"flow": "ac", "solver": "milp"}, "DC flow only"),
     ]:
         with pytest.raises(rc.InputError, match=words):
@@ -241,7 +243,7 @@ def test_an_uprating_that_raises_nothing_is_left_out_and_named():
 def test_a_sweep_takes_the_study(tmp_path):
     rc.convert(grid(TIE), tmp_path / "case")
     (tmp_path / "sweep.toml").write_text(
-        'study = "expand"\ncases = ["case"]\n[grid]\nmax_delta_min = [1, 1000]\n'
+        'study = "expand"\ncases = ["case"]\n[grid]\nmax_delta_severity_min = [1, 1000]\n'
     )
     runs = rc.sweep(tmp_path / "sweep.toml", jobs=1).tables["runs"]
     assert runs["price"].tolist() == [12, 0]
@@ -276,7 +278,7 @@ def test_with_no_time_only_todays_network_is_scored_and_only_once(monkeypatch):
 def test_a_target_that_needs_two_rivals_is_not_said_to_be_within_reach():
     uprate = {"kind": "uprate", "price": 1, "rating_mva": 90, "group": "either"}
     rivals = [uprate | {"id": f"U{name}", "branch": name} for name in ("AB1", "AB2")]
-    result = rc.expand(grid(*rivals, ratings={"B": 40}), max_delta_min=1e6, solver="exhaustive")
+    result = rc.expand(grid(*rivals, ratings={"B": 40}), max_delta_severity_min=1e6, solver="exhaustive")
     assert result.tables["unmet"]["reason"].item().endswith("with one work of each group")
 
 

@@ -23,7 +23,7 @@ def check(seed, solvers, works, oddities=False):
         options = {"solver": solver, "radial": radial, "budget": budget, "load_factor": 0.8}
         options |= {"iterations": 8} if solver in ("tabu", "es", "de") else {}
         proved = "optimal" if solver in ("milp", "exhaustive") else "best_found"
-        result = rc.expand(grid, max_severity_min=targets[0], max_delta_min=targets[1], **options)
+        result = rc.expand(grid, max_severity_min=targets[0], max_delta_severity_min=targets[1], **options)
         found = listed.of(result.tables["works"]["id"])
         assert (listed.misses(found, *targets), result.summary["price"]) == (misses, price)
         assert result.status == ("infeasible" if any(misses) else proved)

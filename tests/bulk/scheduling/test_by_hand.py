@@ -30,9 +30,9 @@ def test_one_outage_goes_to_the_lightest_weeks():
     result = rc.schedule(parallel(2, [ask("AB1", 2)], 1.0, 0.4, 0.9, 0.5, 0.6, rate=3))
     eens_mwh = down(3, 10) * 168 * (50 + 60)
     assert (result.status, starts(result)) == ("optimal", [4])
-    assert result.summary["added_eens_mwh"] == pytest.approx(eens_mwh)
-    assert result.summary["added_severity_min"] == pytest.approx(60 * eens_mwh / 100)
-    assert result.before["added_eens_mwh"] == pytest.approx(down(3, 10) * 168 * (100 + 40))
+    assert result.summary["delta_eens_mwh"] == pytest.approx(eens_mwh)
+    assert result.summary["delta_severity_min"] == pytest.approx(60 * eens_mwh / 100)
+    assert result.before["delta_eens_mwh"] == pytest.approx(down(3, 10) * 168 * (100 + 40))
     assert result.tables["periods"]["requests"].tolist() == ["", "", "", "ab1", "ab1"]
 
 
@@ -41,7 +41,7 @@ def test_three_outages_interact_though_no_two_do(solver):
     requests = [ask("AB1", last_week=1), ask("AB2", last_week=1), ask("AB3")]
     result = rc.schedule(parallel(4, requests, 0.2, 1.0, rate=3), solver=solver)
     assert (result.status, starts(result), result.summary["objective"]) == ("optimal", [1, 1, 2], 0)
-    assert result.before["added_eens_mwh"] == pytest.approx(down(3, 10) * 168 * 20)
+    assert result.before["delta_eens_mwh"] == pytest.approx(down(3, 10) * 168 * 20)
 
 
 def test_outages_in_series_are_cheaper_together():
@@ -58,7 +58,7 @@ def test_an_outage_that_relieves_a_line_goes_to_the_peak():
     branches = [line("AB1", 30), line("AB2", 200)]
     result = rc.schedule(two_lines(branches=branches, requests=[ask("AB1")], load_curve=weeks(0.7, 1, 0.5)))
     assert (result.status, starts(result), result.summary["gap"]) == ("optimal", [2], pytest.approx(0))
-    assert result.summary["added_eens_mwh"] == pytest.approx(-40 * 168)
+    assert result.summary["delta_eens_mwh"] == pytest.approx(-40 * 168)
     assert "removes" in str(result)
 
 
@@ -120,7 +120,7 @@ def test_scenarios_are_weighted():
         {"id": "low", "class": "load", "probability": 0.75, "load_factor": 0.4},
     ]
     result = rc.schedule(parallel(2, [ask("AB1")], 1.0, rate=3, scenarios=scenarios))
-    assert result.summary["added_eens_mwh"] == pytest.approx(down(3, 10) * 168 * (25 + 30))
+    assert result.summary["delta_eens_mwh"] == pytest.approx(down(3, 10) * 168 * (25 + 30))
 
 
 @pytest.mark.slow
@@ -160,7 +160,7 @@ def pair():
 def test_a_limit_leaves_a_scored_plan_and_no_proof(pair, limit):
     result = rc.schedule(pair, **limit)
     assert (result.status, result.run["stopped_by"]) == ("best_found", next(iter(limit)))
-    assert result.summary["added_eens_mwh"] == pytest.approx(down(3, 10) * 168 * 190)
+    assert result.summary["delta_eens_mwh"] == pytest.approx(down(3, 10) * 168 * 190)
     assert result.summary["bound"] == 0
 
 
@@ -188,7 +188,7 @@ def test_an_unsolved_state_is_avoided_and_spoils_the_proof(monkeypatch):
     )
     assert (free.status, free.summary["bound"], starts(free)) == ("best_found", None, [3])
     assert (forced.status, forced.summary["states_unsolved"]) == ("best_found", 1)
-    assert forced.summary["added_eens_mwh"] == pytest.approx(168 * 50)
+    assert forced.summary["delta_eens_mwh"] == pytest.approx(168 * 50)
     assert "could not be solved" in forced.warnings[0]
 
 

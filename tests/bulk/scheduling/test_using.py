@@ -77,7 +77,7 @@ def test_requests_come_from_a_file_and_the_saved_case_holds_their_starts(tmp_pat
 def test_a_sweep_takes_the_study():
     grid = two_lines(50, requests=[REQUEST], load_curve=CURVE)
     runs = rc.sweep("schedule", grid, grid={"load_factor": [0.5, 1]}).tables["runs"]
-    assert runs["added_eens_mwh"][1] == pytest.approx(2 * runs["added_eens_mwh"][0])
+    assert runs["delta_eens_mwh"][1] == pytest.approx(2 * runs["delta_eens_mwh"][0])
 
 
 def test_workers_do_not_change_the_answer(monkeypatch):

@@ -86,7 +86,7 @@ def test_no_element_begins_as_new(law, cv):
     case = network(
         spurs, [device(f"F{i}", "breaker", f"S-{i}") for i in range(6_000)], {str(i): 1 for i in range(6_000)}
     )
-    result = reconfig.simulate(case, years=5, failure_law=law, failure_cv=cv, detail="0")
+    result = reconfig.simulate(case, years=5, failure_law=law, failure_cv=cv, watch="0")
     assert result.summary["saifi"] == pytest.approx(0.02, rel=0.2)
     assert any("bad years come in runs" in warning for warning in result.warnings) == (cv == 2)
 
@@ -318,7 +318,7 @@ def test_a_generator_may_be_down_when_both_lines_are():
 
 
 def test_a_load_that_only_pairs_reach_is_watched():
-    result = reconfig.simulate(two_lines(), precision=0.05, watch="loads")
+    result = reconfig.simulate(two_lines(), precision=0.05, precision_of="loads")
     assert 0 < result.run["precision"] <= 0.05
     near(result.summary, "saifi", 2 * 2 * 40 / 8760, 0.02)
 

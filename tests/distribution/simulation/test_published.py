@@ -41,7 +41,7 @@ def test_on_random_networks_with_fixed_repairs_the_cost_agrees_too(seed, generat
     rates = case.branches[["failure_rate_per_yr", "temporary_rate_per_yr"]] / 20
     case = case.replace(branches=case.branches.assign(**rates))
     found = reconfig.simulate(
-        case, years=60_000, repair_law="fixed", second_order=False, detail=case.loads["id"][0]
+        case, years=60_000, repair_law="fixed", second_order=False, watch=case.loads["id"][0]
     )
     names = [*PER_LOAD, "momentary_per_yr", "interruption_cost"]
     assert_agrees(found.tables["loads"], reconfig.evaluate(case).tables["loads"], names, errors=4.5)
@@ -51,7 +51,7 @@ def test_on_random_networks_with_fixed_repairs_the_cost_agrees_too(seed, generat
 def test_intervals_cover_the_truth_95_times_in_100():
     case, names = reconfig.load("rbts-bus2"), ["saifi", "saidi_h", "eens_mwh"]
     truth = reconfig.evaluate(case).summary
-    runs = [reconfig.simulate(case, years=10_000, seed=seed, detail="LP1").summary for seed in range(100)]
+    runs = [reconfig.simulate(case, years=10_000, seed=seed, watch="LP1").summary for seed in range(100)]
     for name in names:  # 89 or more has a chance of 99.6 %
         scores = np.array([(run[name] - truth[name]) / run[f"{name}_se"] for run in runs])
         assert (abs(scores) < 1.96).sum() >= 89

@@ -38,9 +38,11 @@ def test_it_stops_at_the_precision_or_at_the_cap_and_says_which():
 
 
 def test_it_can_watch_every_load_or_every_risk():
-    loads = reconfig.simulate("rbts-bus2:E", precision=0.02, watch="loads").tables["loads"]
+    loads = reconfig.simulate("rbts-bus2:E", precision=0.02, precision_of="loads").tables["loads"]
     assert 0.015 < (loads["outage_h_per_yr_se"] / loads["outage_h_per_yr"]).max() <= 0.02
-    risks = reconfig.simulate("rbts-bus2", precision=0.03, watch="risks", limit="duration=8").tables["risks"]
+    risks = reconfig.simulate("rbts-bus2", precision=0.03, precision_of="risks", limit="duration=8").tables[
+        "risks"
+    ]
     assert 0.02 < (risks["probability_se"] / risks["probability"]).max() <= 0.03
 
 
@@ -149,8 +151,8 @@ def test_without_dask_one_line_says_how_to_get_it(monkeypatch):
         ({"limit": "dics=8"}, "choose one of"),
         ({"limit": {"dic": "long"}}, "number of 0 or more"),
         ({"limit": "penalty=5"}, "without a regulation"),
-        ({"watch": "risks"}, "no limit is given"),
-        ({"detail": "LP0"}, "not a load"),
+        ({"precision_of": "risks"}, "no limit is given"),
+        ({"watch": "LP0"}, "not a load"),
         ({"load": "hourly"}, "needs the table load_curve"),
         ({"repair_law": "weibul"}, 'Did you mean "weibull"'),
         ({"repair_cv": 2}, "no effect on this law"),

@@ -37,7 +37,7 @@ def test_a_state_that_diverges_is_not_scored_and_may_be_today():
     assert "Switching order" in str(result)
     hopeless = reconfig.reconfigure(ring(loads=dict.fromkeys("ABC", 9.0)), minimize="eens")
     assert (hopeless.status, "diverges in every state" in hopeless.warnings[0]) == ("infeasible", True)
-    assert reconfig.reconfigure(ring(loads=dict.fromkeys("ABC", 9.0)), flow=False).status == "optimal"
+    assert reconfig.reconfigure(ring(loads=dict.fromkeys("ABC", 9.0)), power_flow=False).status == "optimal"
 
 
 def test_a_limit_holds_at_every_load_level():

@@ -17,7 +17,8 @@ def two_voltages(order=1):
 
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize(
-    ("options", "opened"), [({"minimize": "losses"}, {"D", "T"}), ({"flow": False}, {"near", "far", "T"})]
+    ("options", "opened"),
+    [({"minimize": "losses"}, {"D", "T"}), ({"power_flow": False}, {"near", "far", "T"})],
 )
 def test_a_dead_line_has_the_voltage_of_its_ends_and_the_other_system_is_left_alone(order, options, opened):
     result = reconfig.reconfigure(two_voltages(order), **options)

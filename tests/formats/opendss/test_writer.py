@@ -96,7 +96,7 @@ def test_any_plan_reads_back_as_the_same_devices(tmp_path, seed):
         if ".d" not in line or "_" not in line
     ]
     path = script(tmp_path, "\n".join(lines))
-    options = {"reconfigure": True, "flow": False} if seed % 2 else {"moves": True}
+    options = {"reconfigure": True, "power_flow": False} if seed % 2 else {"moves": True}
     result = reconfig.place(path, minimize="saidi", max_devices=6, solver="tabu", evaluations=2000, **options)
     changes = script(tmp_path, result.to_opendss(), "changes.dss")
     engine(path, changes).Text.Commands(["set controlmode=off", "solve", "relcalc"])
