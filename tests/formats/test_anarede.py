@@ -153,6 +153,19 @@ def test_a_dc_link_of_one_kiloampere_loses_ten_megawatts_however_it_is_set(tmp_p
     assert [buses["p_mw"]["1"], buses["p_mw"]["3"]] == pytest.approx([600, 103 - 590])
 
 
+def test_commands_that_solve_print_and_save_change_nothing(tmp_path):
+    more = "ULOG\n4\nDBAR 1.txt\nEXLF NEWT\nRELA RBAR CONV\nAREA     1\n99999\n"
+    more += "ulog\n2\ncaso.sav\narqv inic\nsim\nARQV GRAV\n01\nULOG\n1\nobras.pwf\n"
+    grid = read(tmp_path, more=more)
+    assert all(a.equals(b) for a, b in zip(tables(grid), tables(read(tmp_path)), strict=True))
+    assert "the data in obras.pwf" in " ".join(grid.warnings)
+
+
+def test_a_deck_that_changes_a_stored_case_is_refused_as_such(tmp_path):
+    with pytest.raises(reconfig.InputError, match="Save the whole case"):
+        read(tmp_path, f"ULOG\n2\nBASE.SAV\nARQV REST\n2\nDBAR\n    3M{'55.':>57}\n99999\nFIM\n")
+
+
 def test_a_static_compensator_holds_its_bus(tmp_path):
     grid = read(tmp_path, more="DCER\n    3    1  1     3     2.   5.  -50. 100.   L\n99999\n")
     assert abs(voltages_pu(grid)[2]) == pytest.approx(0.998)

@@ -19,7 +19,7 @@ _Records = dict[tuple[Any, ...], Record]
 _END = "99999"
 _CODE = re.compile(r"[A-Z]{4}(?=\s|$)|FIM(?=\s|$)")
 _OPERATIONS = dict.fromkeys(" A0", "add") | dict.fromkeys("E1", "remove") | dict.fromkeys("M2", "change")
-_WITH_A_LINE = {"TITU", "ULOG"}  # commands that take the next line and have no end mark
+_WITH_ANSWERS = {"ARQV", "CASO", "RELA", "EXCT"}  # the number of a case, or a selection follows them
 _HARMLESS = {"DOPC", "DCMT", "DAGR", "DMTE", "DMFL", "DMGR"}  # options, comments and what to print
 _REQUIRED = {"bus", "from", "number", "dc_bus"}
 _MOST_FAULTS = 1000
@@ -58,21 +58,32 @@ class Deck:
         return notes
 
     def _read(self, lines: Lines) -> None:
+        code = ""
         for number, line in lines:
             text = line.strip().upper()
             if not text or text == _END:
                 continue
             if not (found := _CODE.match(text)):
+                if code in _WITH_ANSWERS:
+                    continue
                 self.blame(number, f'Found "{line.strip()[:20]}" in place of a code such as DBAR. Remove it.')
                 self.raise_faults()
             elif (code := found[0]) == "FIM":
                 return
-            elif code in _WITH_A_LINE:
+            elif code == "TITU":
                 next(lines, None)
+            elif code == "ULOG":
+                self._read_unit(lines)
             elif code.startswith("D") or code in ("PGER", "TPER"):
                 self._read_section(code, self._until_end(code, number, lines))
             else:
                 self._ignored[code] = None
+
+    def _read_unit(self, lines: Lines) -> None:
+        """A unit's number, and its file. Unit 1 is the input, so its file holds more data."""
+        unit, name = (next(lines, (0, ""))[1].strip() for _ in range(2))
+        if unit.lstrip("0") == "1":
+            self._ignored[f"the data in {name[:60]} (ULOG)"] = None
 
     def _until_end(self, code: str, start: int, lines: Lines) -> Lines:
         for number, line in lines:
