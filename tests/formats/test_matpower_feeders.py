@@ -57,6 +57,18 @@ def test_a_feeder_is_converted_and_reconfigured(tmp_path):
         assert list(devices["id"][devices["state"] == "open"]) == ["S3"]
 
 
+def test_a_closed_loop_between_unlike_taps_has_the_flow_of_the_grid_once_opened(tmp_path):
+    buses = BUS + "\n5 1 0.5 0.1 0 0 1 1 0 0.4 1 1.1 0.9;"
+    branches = BRANCH.replace("4 2 0.1 0.1 0 0 0 0 0 0 0", "1 4 0.05 0.6 0 10 0 0 0.95 0 1")
+    branches += "\n4 5 0.5 2 0 0 0 0 0.98 0 1;"
+    looped = reconfig.load(write_case(tmp_path, case_text("", buses, GEN, branches)))
+    for row in (2, 3):
+        opened = reconfig.evaluate(looped.update("devices", f"S{row}", state="open")).summary
+        path = write_case(tmp_path, case_text(f"mpc.branch({row}, 11) = 0;", buses, GEN, branches))
+        grid = reconfig.check(path, kind="transmission").summary
+        assert opened["loss_kw"] == pytest.approx(1000 * grid["loss_mw"], rel=1e-6)
+
+
 def test_a_meshed_grid_is_no_feeder(tmp_path):
     with pytest.raises(reconfig.InputError, match="meshed transmission grid"):
         reconfig.evaluate(write_case(tmp_path))

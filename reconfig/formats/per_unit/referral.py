@@ -45,9 +45,12 @@ class Referral:
         step = {b.ends: (1 / b.tap, -b.shift_deg) for b in closed}
         step |= {b.ends[::-1]: (b.tap, b.shift_deg) for b in closed}
         gain, angle_deg = [1.0] * (count + 1), [0.0] * (count + 1)
+        # What lines join has one gain, even in a closed loop between unlike taps: it may be opened anywhere.
+        zone, shared = self._model.parts([b for b in closed if b.tap == 1]).tolist(), dict[int, float]()
         for bus, above in zip(order[1:].tolist(), parent[order[1:]].tolist(), strict=True):
             ratio, shift_deg = step.get((above, bus), (1.0, 0.0))
-            gain[bus], angle_deg[bus] = gain[above] * ratio, angle_deg[above] + shift_deg
+            gain[bus] = shared.setdefault(zone[bus], gain[above] * ratio)
+            angle_deg[bus] = angle_deg[above] + shift_deg
         return gain[:count], angle_deg, (parent[:count] >= 0).tolist()
 
     def series_scale(self, branch: Branch) -> float:
@@ -97,7 +100,8 @@ class Referral:
         off = {bus: abs(self.scale[bus] - 1) for bus in sorted(used - self._sources.keys())}
         model.note(
             f"the voltage shown for bus {{}} is off by up to {100 * max(off.values(), default=0):.2g} %, "
-            "because a feeder's power flow has no ratio or tap. Flows and losses allow for them.",
+            "because a feeder's power flow has no ratio or tap. "
+            "Flows and losses allow for them, as it is switched now.",
             (model.buses[bus].id for bus, error in off.items() if error > _SAME),
         )
 
