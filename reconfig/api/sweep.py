@@ -71,6 +71,7 @@ def sweep(
     from reconfig.sweeps.plan import plan
     from reconfig.sweeps.runner import run_all
     from reconfig.sweeps.store import made_files, opened
+    from reconfig.sweeps.toml_text import at_lines
 
     keys: dict[str, Any] = {"cases": cases, "options": options, "grid": grid, "sample": sample}
     keys |= {"samples": samples, "seeds": seeds, "figures": figures, "compare": compare}
@@ -80,7 +81,8 @@ def sweep(
         raise InputError(f"{given[0]} cannot be given beside a file. Put it in {file}.")
     with _blaming(file):
         keys = read_file(file) if file else keys | {"study": study}
-        chosen = _study(keys["study"], keys.get("cases") is not None)
+        with at_lines(keys.get("lines", {})):
+            chosen = _study(keys["study"], keys.get("cases") is not None)
         design = design_of(chosen, keys if seed is None else keys | {"seed": seed})
         paths = NamedPaths(folder, made_files(folder) if folder else ())
         inputs = Inputs(chosen, load, file.parent if file else Path(), paths)

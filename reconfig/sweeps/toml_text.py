@@ -120,7 +120,7 @@ def at_lines(lines: Lines) -> Iterator[None]:
     """Give each fault the line of the key that its message starts with."""
 
     def placed(issue: Issue) -> Issue:
-        start = _comparable(issue.message.removeprefix("A sweep has no key "))
+        start = _comparable(issue.message.removeprefix("A sweep has no key ").removeprefix("There is no "))
         keys = [key for key in lines if start.startswith((f"{key} ", f"{key}:", f"{key}."))]
         if issue.file or issue.line or not keys:
             return issue

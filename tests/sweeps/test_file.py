@@ -80,6 +80,12 @@ def test_a_fault_names_its_cause_and_line(tmp_path, line, words):
     assert list(tmp_path.iterdir()) == [path]
 
 
+def test_an_unknown_study_has_its_line(tmp_path):
+    (path := tmp_path / "plan.toml").write_text('cases = "rbts-bus2"\n\nStudy = "evalute"\n')
+    with pytest.raises(rc.InputError, match='line 3: There is no study "evalute"'):
+        rc.sweep(path)
+
+
 def test_the_keyword_options_are_those_of_the_studies():
     studies = filter(is_study, (getattr(rc, name) for name in rc.__all__))
     parameters = [one for study in studies for one in inspect.signature(study).parameters.values()]
