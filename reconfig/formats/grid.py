@@ -25,6 +25,7 @@ _TOTAL = re.compile(
     r"(grand_|sub_?)?(total[es]?|totais|sum|summe|soma|suma|somme|gesamt)(_geral|_general)?:?"
 )
 _REMARK = re.compile(r"[#*] |[^\W\d][\w ]{0,30}:( |$)")
+_NOTE = 'row {} is taken for a note, and is skipped ("{}").'
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 
 
@@ -133,10 +134,14 @@ def _footer(
                 break
             pending.append(f"row {numbers[at]} is taken for a total, and is skipped.")
             sure = True
-        elif _REMARK.match(first) and len(others) < 2 and (faulty or not others):
+        elif (label := _REMARK.match(first)) and len(others) < 2 and (faulty or not others):
+            if not faulty:  # where one cell makes a row, "SE: Norte" may be a bus
+                if at == top + 1 or any(text.startswith(label[0]) for text in as_texts(rows[top + 1])):
+                    break
+                pending.append(_NOTE.format(numbers[at], first[:40]))
             sure = apart or (faulty and not others)
         elif " " in first and not others and faulty and not _FIGURE.match(first):
-            pending.append(f'row {numbers[at]} is taken for a note, and is skipped ("{first[:40]}").')
+            pending.append(_NOTE.format(numbers[at], first[:40]))
             sure = apart
         else:
             break

@@ -190,17 +190,25 @@ def _decimal_mark(
     table, separator = part.table, part.table.raw.separator
     if is_ratio(part.column):
         return sign
-    if part.column.name == "customers" and not part.marks and (separator, sign) != (",", "."):
+    usual = (separator, sign) == (",", ".")
+    if part.column.name == "customers" and not part.marks and not usual:
         # A count is seldom a fraction, so only evidence for a fraction leaves a doubt.
         return stated or (None if sign in table.marks else ".,".replace(sign, ""))
     if shown := part.marks or table.marks:
-        return next(iter(shown)) if len(shown) == 1 else stated
-    if (separator, sign) == (",", "."):
-        return sign
-    if stated:
-        return stated
+        if shown == {sign}:
+            return sign
+        if sign in table.marks:  # one stray 0,5 must not make thousands of a column of points
+            return stated
+        if sign == "." and separator != ";" and not stated and part.column.name != "customers":
+            _note_reading(part, text, sign, ",")
+        return next(iter(shown))
     # Files with another separator were saved by another program.
     alike = set().union(*(other.marks for other in tables if other.raw.separator == separator))
+    if usual:
+        has_commas = any("," in other.lines for other in table.numbers)
+        return stated if has_commas and "," in alike else sign
+    if stated:
+        return stated
     if alike == {sign} or (not alike and (separator, sign) == (";", ",")):
         return sign
     anywhere = set().union(*(other.marks for other in tables))
@@ -211,10 +219,14 @@ def _decimal_mark(
     else:
         return None
     if (mark, separator) != (sign, "\t"):
-        reading = plain_number(text, mark, part.column)
-        cure = f"If that is wrong, write it as {text.replace(sign, '') if mark == sign else text + '0'}."
-        table.notes.append(f'"{text}" in column {part.column.name} is read as {reading}. {cure}')
+        _note_reading(part, text, sign, mark)
     return mark
+
+
+def _note_reading(part: _Cells, text: str, sign: str, mark: str) -> None:
+    reading = plain_number(text, mark, part.column)
+    cure = f"If that is wrong, write it as {text.replace(sign, '') if mark == sign else text + '0'}."
+    part.table.notes.append(f'"{text}" in column {part.column.name} is read as {reading}. {cure}')
 
 
 def _doubt(text: str, in_a_case: bool) -> str:

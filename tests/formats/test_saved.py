@@ -139,6 +139,32 @@ def test_an_ambiguous_number_is_refused_until_the_mark_is_stated(tmp_path):
         assert loads_of(tmp_path)[0][2] == value
 
 
+def test_a_stray_comma_makes_no_thousands_in_silence(tmp_path):
+    issue = fault(folder(tmp_path, 'id,bus,p_mw,q_mvar\nP,1,1.234,0.25\nQ,2,"0,5",0.1\n'))
+    assert (issue.row, issue.column) == (2, "p_mw")
+    assert "could be 1.234 or 1234" in issue.message
+    warnings = rc.load(folder(tmp_path, 'id,bus,p_mw\nP,1,1.234\nQ,2,"0,5"\n')).warnings
+    assert any('"1.234" in column p_mw is read as 1234' in one for one in warnings)
+
+
+def test_a_point_and_a_comma_are_not_both_decimal_marks(tmp_path):
+    folder(tmp_path, 'id,bus,p_mw,customers\nP,1,"1,234",25.000\n')
+    (tmp_path / "sources.csv").write_text('bus,kv\n0,"13,8"\n')
+    assert "could be 25.000 or 25000" in fault(tmp_path).message
+    (tmp_path / "settings.csv").write_text("key,value\ndecimal_mark,comma\n")
+    assert loads_of(tmp_path) == [["P", "1", 1.234, 25000]]
+
+
+def test_a_bus_that_looks_like_a_note_is_not_lost(tmp_path):
+    folder(tmp_path, LOADS)
+    (tmp_path / "branches.csv").write_text("id,from_bus,to_bus\nL1,SE: A,1\nL2,SE: B,2\n")
+    (tmp_path / "devices.csv").write_text("id,kind,branch,bus\n")
+    (tmp_path / "sources.csv").write_text("bus\n\nSE: A\n\nSE: B\n\nNote: draft\n")
+    network = rc.load(tmp_path)
+    assert list(network.sources["bus"]) == ["SE: A", "SE: B"]
+    assert any("row 7 is taken for a note" in one for one in network.warnings)
+
+
 @pytest.mark.parametrize(
     ("cell", "words"), [("#DIV/0!", "spreadsheet error"), ("01/05/2024", "date"), ("5%", "expected a number")]
 )
