@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from reconfig.core.cells import as_text, as_texts, is_number
+from reconfig.core.cells import as_text, as_texts, is_number, keyword
 from reconfig.core.errors import InputError, Issue
 from reconfig.core.limits import MAX_CELL_CHARACTERS
 from reconfig.core.tables import RawTable
 from reconfig.formats.grid import HEADER_WITHIN, Known, find_header, require_size, table_from_rows
-from reconfig.formats.text_file import count_lines, read_text
+from reconfig.formats.text_file import LINE_END, count_lines, read_text
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 # A spreadsheet would run such text as a formula, so it is written behind an apostrophe. Text that
@@ -56,6 +56,9 @@ def read_csv(path: Path, known: Known) -> RawTable:
     for row, message in broken.items():
         if not named or row > numbers[top]:  # a title may hold anything
             raise InputError(Issue(message, str(path), row, line=lines.get(row)))
+    if named:
+        notes += _swallowed(records, top, separator)
+        notes += _spilled(records, top, known) if separator == "," else []
     overlong = _overlong(records, top, separator)
     table = table_from_rows(str(path), numbers, rows, known)
     garbled = {row: message for row, message in overlong.items() if table.rows and row <= table.rows[-1]}
@@ -123,6 +126,31 @@ def _overlong(records: _Records, top: int, separator: str) -> dict[int, str]:
                 )
             rows[at] = cells[:width]
     return found
+
+
+def _swallowed(records: _Records, top: int, separator: str) -> list[str]:
+    """Two stray quotation marks, such as ditto marks, make one cell of the rows between them."""
+    least = max(len(records.rows[top]) - 1, 1)
+    return [
+        f"row {number} has a cell of several lines that look like rows. If they are, remove the stray "
+        "quotation marks: those rows are not read."
+        for number, cells in zip(records.numbers[top + 1 :], records.rows[top + 1 :], strict=True)
+        if records.lines or number == records.numbers[-1]  # else each row is one line
+        if any(cell.count(separator) >= least and LINE_END.search(cell) for cell in cells)
+    ][:3]
+
+
+def _spilled(records: _Records, top: int, known: Known) -> list[str]:
+    """A comma in a number pushes digits past the known columns, where a spare column can hide them."""
+    names = list(map(keyword, records.rows[top]))
+    end = max(at for at, name in enumerate(names) if name in known) + 1
+    if end == len(names) or known[names[end - 1]].kind != "number":
+        return []
+    for number, cells in zip(records.numbers[top + 1 :], records.rows[top + 1 :], strict=True):
+        stray = len(cells) > (len(names) if names[end] else end) and cells[end].isdigit()
+        if stray and _SPLIT_NUMBER.search(",".join(cells[: end + 1]) + ","):
+            return [f'row {number} has "{cells[end][:20]}" past the known columns. {_OVERLONG_CURE}']
+    return []
 
 
 def _unescape(cell: str) -> str:

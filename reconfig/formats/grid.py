@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 from reconfig.core.cells import as_texts, keyword
-from reconfig.core.errors import InputError, Issue
+from reconfig.core.errors import InputError, Issue, some
 from reconfig.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
 from reconfig.core.schema import Column
 from reconfig.core.tables import RawTable
@@ -56,6 +56,11 @@ def table_from_rows(file: str, numbers: Sequence[int], rows: Sequence[Row], know
         for at in range(top)
         if _is_like_data(as_texts(rows[at]), places)
     ][:3]
+    if beside := _beside(rows, top, places):
+        listed = some([str(numbers[at]) for at in sorted(beside)])
+        notes.append(f"row {listed} is filled only outside the known columns, and is skipped.")
+        kept = [at for at in range(len(rows)) if at not in beside]
+        numbers, rows = [numbers[at] for at in kept], [rows[at] for at in kept]
     end, skipped = _footer(numbers, rows, top, places)
     body = rows[top + 1 : end]
     widths = set(map(len, body))
@@ -66,6 +71,16 @@ def table_from_rows(file: str, numbers: Sequence[int], rows: Sequence[Row], know
     columns = [flat[position::width] for position in range(width)]
     header += [""] * (width - len(header))
     return RawTable(file, header, columns, numbers[top + 1 : end], numbers[top], notes=[*notes, *skipped])
+
+
+def _beside(rows: Sequence[Row], top: int, places: Mapping[int, Column]) -> set[int]:
+    """The rows that hold nothing but a note or a calculation to the right of the table."""
+    key = next((at for at, column in places.items() if column.required), None)
+    if key is None or len(places) < 2:
+        return set()
+    blank = (at for at in range(top + 1, len(rows)) if key >= len(rows[at]) or rows[at][key] == "")
+    end = max(places) + 1
+    return {at for at in blank if not any(as_texts(rows[at][:end])) and any(as_texts(rows[at][end:]))}
 
 
 def _refuse_unsplit(file: str, row: int, header: list[str], known: Known) -> None:
@@ -135,9 +150,9 @@ def _footer(
             pending.append(f"row {numbers[at]} is taken for a total, and is skipped.")
             sure = True
         elif (label := _REMARK.match(first)) and len(others) < 2 and (faulty or not others):
-            if not faulty:  # where one cell makes a row, "SE: Norte" may be a bus
-                if at == top + 1 or any(text.startswith(label[0]) for text in as_texts(rows[top + 1])):
-                    break
+            if not faulty and any(text.startswith(label[0]) for text in as_texts(rows[top + 1])):
+                break  # where one cell makes a row, "SE: Norte" may be a bus
+            if others or not faulty:
                 pending.append(_NOTE.format(numbers[at], first[:40]))
             sure = apart or (faulty and not others)
         elif " " in first and not others and faulty and not _FIGURE.match(first):

@@ -193,7 +193,7 @@ def _decimal_mark(
     usual = (separator, sign) == (",", ".")
     if part.column.name == "customers" and not part.marks and not usual:
         # A count is seldom a fraction, so only evidence for a fraction leaves a doubt.
-        return stated or (None if sign in table.marks else ".,".replace(sign, ""))
+        return stated or (None if sign in table.marks or _is_padded(part, sign) else ".,".replace(sign, ""))
     if shown := part.marks or table.marks:
         if shown == {sign}:
             return sign
@@ -221,6 +221,13 @@ def _decimal_mark(
     if (mark, separator) != (sign, "\t"):
         _note_reading(part, text, sign, mark)
     return mark
+
+
+def _is_padded(counts: _Cells, sign: str) -> bool:
+    """As when every number of a table was written with three decimals."""
+    table = counts.table
+    shared = not table.marks and any(sign in other.lines for other in table.numbers if other is not counts)
+    return shared and all(text.endswith(f"{sign}000") for text in counts.texts.values() if text)
 
 
 def _note_reading(part: _Cells, text: str, sign: str, mark: str) -> None:

@@ -80,7 +80,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
                 f"this is not UTF-8, and is read as Windows-1252: line {_line(text[: odd.start()])} "
                 f'has "{word}". If that is wrong, save it as UTF-8.'
             )
-    text = text.rstrip("\x1a")
+    text = text.rstrip("\x1a").lstrip("\ufeff")  # a file that was saved twice may have a second mark
     if "\0" in text:
         kind = "a workbook or an archive" if data.startswith((b"PK", b"\xd0\xcf")) else "a zero byte"
         raise _not_text(path, text[: text.index("\0")], f"This is not a text file: it holds {kind}")

@@ -76,6 +76,8 @@ SAVED = {
     "total of the buses too": LOADS + "TOTAL,3,1.75,1230\n",
     "code fence": f"```csv\n{LOADS}```\n",
     "extra columns": LOADS.replace("\n", ",note,\n"),
+    "a note at the side": LOADS.replace("\n", ",\n").replace("\n0", "\n,,,,ask\n0") + ",,,,checked\n",
+    "two byte-order marks": "\ufeff\ufeff" + LOADS.replace("id", '"id"'),
     "pandas ids": LOADS.replace(",1,", ",1.0,").replace(",2,", ",2.0,"),
 }
 
@@ -153,6 +155,25 @@ def test_a_point_and_a_comma_are_not_both_decimal_marks(tmp_path):
     assert "could be 25.000 or 25000" in fault(tmp_path).message
     (tmp_path / "settings.csv").write_text("key,value\ndecimal_mark,comma\n")
     assert loads_of(tmp_path) == [["P", "1", 1.234, 25000]]
+
+
+def test_a_count_with_three_decimals_is_not_taken_for_thousands(tmp_path):
+    assert "could be" in fault(folder(tmp_path, "id;bus;p_mw;customers\nP;1;1,535;210,000\n")).message
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('id,bus,p_mw,note\nP,1,1,"\nQ,2,1,"\nR,2,1,\n', "row 2 has a cell of several lines"),
+        ('id,bus,p_mw,note\nP,1,1,"\nQ,2,1,"\n', "row 2 has a cell of several lines"),
+        ("id,bus,p_mw,customers,note\nP,1,1.5,1,200,\n", 'row 2 has "200" past'),
+        ("id,bus,p_mw,\nP,1,1,5\n", 'row 2 has "5" past'),
+        ("id,bus,p_mw\nP,1,1\n\nLP: 2,2,\n", "row 4 is taken for a note"),
+        ("id,bus,p_mw,,,\nP,1,1\n,,,Q,2,1\n", "row 3 is filled only outside"),
+    ],
+)
+def test_what_may_be_lost_is_named(tmp_path, text, words):
+    assert any(words in one for one in rc.load(folder(tmp_path, text)).warnings)
 
 
 def test_a_bus_that_looks_like_a_note_is_not_lost(tmp_path):
