@@ -25,8 +25,8 @@ Columns in bold are required. [Transmission cases](grids.md) says how they fit t
 COMMANDS = """# Commands
 
 `reconfig COMMAND --help` prints the same, and `reconfig --version` the version. In Python, each command is a
-function with the same options, spelled with underscores. [Results](results.md) has the outputs and the exit
-status. `docs/generate.py` writes this page."""
+function with the same options, spelled with underscores, apart from `--json`, `--out` and those with no
+effect. [Results](results.md) has the outputs and the exit status. `docs/generate.py` writes this page."""
 # A command with no page of its own name.
 TOPICS = dict.fromkeys(("cases", "template", "check", "convert"), "cases.md") | {
     "criterion": "n11.md#proposing-a-criterion"

@@ -8,13 +8,14 @@ import shutil
 import sys
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageOps
 from playwright.sync_api import Browser, sync_playwright
 
 import reconfig as rc
 
 FOLDER = Path(__file__).parent / "pictures"
-WIDTH_PX = 820
+WIDTH_PX = 900
+STYLE = "nav, .controls, .on-screen, .modebar {display: none !important} .charts {display: block}"
 TOP = "#answer"
 SWEPT = {"budget": [5_000, 10_000, 25_000], "scale.failure_rates": [1, 1.5]}
 # The study, and the name of its figure.
@@ -39,7 +40,9 @@ PICTURES = {
     "expand": (lambda: rc.expand("rts79"), "outages"),
     "substation": (lambda: rc.substation("rts79", bus="3"), "station"),
     "sweep": (
-        lambda: rc.sweep("place", "rbts-bus6", options={"minimize": "saidi"}, grid=SWEPT, figures=["saidi_h"]),
+        lambda: rc.sweep(
+            "place", "rbts-bus6", options={"minimize": "saidi"}, grid=SWEPT, figures=["saidi_h"]
+        ),
         "saidi_h:budget",
     ),
 }
@@ -48,12 +51,11 @@ PICTURES = {
 def draw(browser: Browser, result: rc.Result, figure: str, file: Path) -> None:
     page = browser.new_page(viewport={"width": WIDTH_PX, "height": 1200})
     page.set_default_timeout(120_000)
-    page.set_content(result.to_html())
+    page.set_content(result.to_html().replace("</head>", f"<style>{STYLE}</style></head>", 1))
     page.wait_for_selector("body[data-drawn]")
-    page.add_style_tag(content="nav, .controls, .on-screen, .modebar {display: none !important}")
     shot = page.locator(TOP if figure == TOP else f'figure[data-figure="{figure}"]').screenshot()
     page.close()
-    image = Image.open(io.BytesIO(shot)).convert("RGB")
+    image = ImageOps.expand(Image.open(io.BytesIO(shot)).convert("RGB"), 12, "white")
     image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, optimize=True)
 
 
