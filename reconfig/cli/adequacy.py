@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-import reconfig
-from reconfig.cli.options import Data, Json, NoScheduler, NoSeed, Out, Scenario, TypicalRates, option
-from reconfig.cli.output import run_study
+from reconfig.cli.options import Data, Json, NoJobs, NoScheduler, NoSeed, Out, Scenario, TypicalRates, option
+from reconfig.cli.output import run_command
 
 
 def adequacy(
@@ -42,12 +41,10 @@ def adequacy(
     samples: Annotated[int | None, option("Has no effect: the answer is exact.", "N")] = None,
     flow: Annotated[str | None, option("Has no effect: the network is left out.", "dc|ac")] = None,
     seed: NoSeed = 1,
-    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    jobs: NoJobs = None,
     scheduler: NoScheduler = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
     """Work out the risk that generation falls short of the load."""
-    own = ("samples", "flow", "seed", "jobs", "scheduler", "as_json", "out")
-    options = {name: value for name, value in context.params.items() if name not in own}
-    run_study(lambda: reconfig.adequacy(**options), case, as_json, out)
+    run_command(context)

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     Data,
@@ -12,13 +11,14 @@ from reconfig.cli.options import (
     Feeder,
     Json,
     Momentary,
+    NoJobs,
     NoScheduler,
     NoSeed,
     RatesPer,
     SearchOut,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def calibrate(
@@ -31,7 +31,7 @@ def calibrate(
     durations: Durations = "fixed",
     momentary_min: Momentary = 5.0,
     seed: NoSeed = 1,
-    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    jobs: NoJobs = None,
     scheduler: NoScheduler = None,
     data: Data = None,
     feeder: Feeder = None,
@@ -40,9 +40,4 @@ def calibrate(
     out: SearchOut = None,
 ) -> None:
     """Fit failure rates and repair times to recorded SAIFI and SAIDI."""
-    options = {
-        name: value
-        for name, value in context.params.items()
-        if name not in ("seed", "jobs", "scheduler", "as_json", "out")
-    }
-    run_study(lambda: reconfig.calibrate(**options), case, as_json, out, searching=True)
+    run_command(context, searching=True)

@@ -21,7 +21,7 @@ from reconfig.cli.options import (
     RatesPer,
     TypicalRates,
 )
-from reconfig.cli.output import clear_errors, run_study
+from reconfig.cli.output import clear_errors, run_command
 
 
 def cases(as_json: Json = False) -> None:
@@ -52,6 +52,7 @@ def template(
 
 
 def check(
+    context: typer.Context,
     case: Case,
     kind: Kind = None,
     feeder: Feeder = None,
@@ -63,24 +64,11 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check a case, and list every fault in it."""
-    run_study(
-        lambda: reconfig.check(
-            case,
-            kind=kind,
-            feeder=feeder,
-            rates_per=rates_per,
-            dynamics=dynamics,
-            ignore_model=ignore_model,
-            data=data,
-            typical_rates=typical_rates,
-        ),
-        case,
-        as_json,
-        None,
-    )
+    run_command(context)
 
 
 def convert(
+    context: typer.Context,
     case: Case,
     dest: Dest,
     overwrite: Overwrite = False,
@@ -94,21 +82,5 @@ def convert(
     as_json: Json = False,
 ) -> None:
     """Write a case as a workbook or a folder of CSV files, or its models as a dyr file."""
-    run_study(
-        lambda: reconfig.convert(
-            case,
-            dest,
-            overwrite=overwrite,
-            kind=kind,
-            feeder=feeder,
-            rates_per=rates_per,
-            dynamics=dynamics,
-            ignore_model=ignore_model,
-            data=data,
-            typical_rates=typical_rates,
-        ),
-        case,
-        as_json,
-        None,
-    )
+    run_command(context)
     print(f"wrote {dest}", file=sys.stderr)

@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli import options as o
 from reconfig.cli.options import option
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def composite(
@@ -65,5 +64,4 @@ def composite(
     out: o.Out = None,
 ) -> None:
     """Work out the load that is shed as units and branches fail."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.composite(**options), case, as_json, out)
+    run_command(context)

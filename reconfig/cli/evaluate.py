@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     CostForm,
@@ -13,6 +12,7 @@ from reconfig.cli.options import (
     Feeder,
     Json,
     Momentary,
+    NoJobs,
     NoScheduler,
     NoSeed,
     Out,
@@ -23,7 +23,7 @@ from reconfig.cli.options import (
     TransferMinVm,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def evaluate(
@@ -44,7 +44,7 @@ def evaluate(
         bool, typer.Option("--as-opendss", help="Count as OpenDSS's RelCalc does.")
     ] = False,
     seed: NoSeed = 1,
-    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    jobs: NoJobs = None,
     scheduler: NoScheduler = None,
     data: Data = None,
     feeder: Feeder = None,
@@ -53,9 +53,4 @@ def evaluate(
     out: Out = None,
 ) -> None:
     """Work out the reliability indices, losses and voltages of a feeder."""
-    options = {
-        name: value
-        for name, value in context.params.items()
-        if name not in ("seed", "jobs", "scheduler", "as_json", "out")
-    }
-    run_study(lambda: reconfig.evaluate(**options), case, as_json, out)
+    run_command(context)

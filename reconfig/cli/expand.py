@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli import options as o
 from reconfig.cli.options import option
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def expand(
@@ -48,7 +47,4 @@ def expand(
     out: o.SearchOut = None,
 ) -> None:
     """Choose the reinforcements that let any branch be taken out."""
-    options = {
-        name: value for name, value in context.params.items() if name not in ("scheduler", "as_json", "out")
-    }
-    run_study(lambda: reconfig.expand(**options), case, as_json, out, searching=True)
+    run_command(context, searching=True)

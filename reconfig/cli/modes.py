@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     Contingencies,
@@ -23,7 +22,7 @@ from reconfig.cli.options import (
     TypicalRates,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def modes(
@@ -46,9 +45,4 @@ def modes(
     out: Out = None,
 ) -> None:
     """Find the oscillation modes of a transmission network."""
-    options = {
-        name: value
-        for name, value in context.params.items()
-        if name not in ("seed", "scheduler", "as_json", "out")
-    }
-    run_study(lambda: reconfig.modes(**options), case, as_json, out)
+    run_command(context)

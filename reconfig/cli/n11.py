@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli import options as o
 from reconfig.cli.options import option
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 _GrantBelow = Annotated[float | None, option("Grant what adds less severity than this.", "MINUTES")]
 _DenyAbove = Annotated[float | None, option("Deny what adds more than this.", "MINUTES")]
@@ -59,13 +58,11 @@ def n11(
     out: o.Out = None,
 ) -> None:
     """Decide which planned outages to grant, by the risk that each adds."""
-    options = {
-        name: value for name, value in context.params.items() if name not in ("seed", "as_json", "out")
-    }
-    run_study(lambda: reconfig.n11(**options), case, as_json, out)
+    run_command(context)
 
 
 def criterion(
+    context: typer.Context,
     outages: Annotated[
         str, typer.Argument(metavar="TABLE", help="The folder that n11 wrote, or a CSV file.")
     ],
@@ -74,7 +71,7 @@ def criterion(
     rho_below_pct: _RhoBelow = None,
     risk_limit_min: _RiskLimit = None,
     seed: o.NoSeed = 1,
-    jobs: Annotated[int | None, option("Has no effect: one core is enough.", "N")] = None,
+    jobs: o.NoJobs = None,
     scheduler: o.NoScheduler = None,
     as_json: o.Json = False,
     out: o.Out = None,
@@ -83,11 +80,4 @@ def criterion(
 
     Thresholds that are not given stay as n11 had them. For a CSV file they are 1, 5 and 5.
     """
-    limits = {
-        "grant_below_min": grant_below_min,
-        "deny_above_min": deny_above_min,
-        "rho_below_pct": rho_below_pct,
-    }
-    run_study(
-        lambda: reconfig.criterion(outages, **limits, risk_limit_min=risk_limit_min), outages, as_json, out
-    )
+    run_command(context)

@@ -24,6 +24,7 @@ Out = Annotated[Path | None, option("Write the report and the tables to this fol
 Seed = Annotated[int, option("Seed of the random choices.", "N")]
 NoSeed = Annotated[int, option("Has no effect: nothing here is random.", "N")]
 Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
+NoJobs = Annotated[int | None, option("Has no effect: one core is enough.", "N")]
 Scheduler = Annotated[str | None, option("Draw the samples on this Dask cluster.", "ADDRESS")]
 NoScheduler = Annotated[str | None, option("Has no effect: nothing here is sampled.", "ADDRESS")]
 Durations = Annotated[str, option("Length of a switched interruption.", "fixed|race")]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+import reconfig
 from reconfig.core.errors import InputError
 from reconfig.core.progress import show_progress
 
@@ -26,6 +28,15 @@ def clear_errors() -> Iterator[None]:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
+
+
+def run_command(context: typer.Context, searching: bool = False, dynamics: list[str] | None = None) -> None:
+    """Call the public function of the command's name. Common flags that it does not take have no effect."""
+    study, given = getattr(reconfig, str(context.info_name)), context.params
+    taken = inspect.signature(study).parameters
+    options = {name: value for name, value in given.items() if name in taken}
+    case, out = given[next(iter(taken))], given.get("out")
+    run_study(lambda: study(**options), case, given["as_json"], out and Path(out), searching, dynamics)
 
 
 def run_study(

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     CostForm,
@@ -32,7 +31,7 @@ from reconfig.cli.options import (
     Tuning,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def place(
@@ -91,5 +90,4 @@ def place(
     out: SearchOut = None,
 ) -> None:
     """Choose where to put switches, reclosers and fuses."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.place(**options), case, as_json, out, searching=True)
+    run_command(context, searching=True)

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     CostForm,
@@ -32,7 +31,7 @@ from reconfig.cli.options import (
     Tuning,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def reconfigure(
@@ -83,5 +82,4 @@ def reconfigure(
     out: SearchOut = None,
 ) -> None:
     """Choose which switches stand open."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.reconfigure(**options), case, as_json, out, searching=True)
+    run_command(context, searching=True)

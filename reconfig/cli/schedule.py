@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli import options as o
 from reconfig.cli.options import option
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def schedule(
@@ -37,5 +36,4 @@ def schedule(
     out: o.SearchOut = None,
 ) -> None:
     """Place planned outages in the year at least added risk."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.schedule(**options), case, as_json, out, searching=True)
+    run_command(context, searching=True)

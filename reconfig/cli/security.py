@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     Data,
@@ -23,7 +22,7 @@ from reconfig.cli.options import (
     TypicalRates,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def security(
@@ -79,5 +78,4 @@ def security(
     out: Out = None,
 ) -> None:
     """Work out the risk of instability and of poor damping."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.security(**options), case, as_json, out)
+    run_command(context)

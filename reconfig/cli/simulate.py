@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     Data,
@@ -24,7 +23,7 @@ from reconfig.cli.options import (
     TransferMinVm,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 _LAWS = "exponential|lognormal|weibull|fixed"
 _Cv = Annotated[float | None, option("Standard deviation over mean, for lognormal and weibull.", "RATIO")]
@@ -94,5 +93,4 @@ def simulate(
     out: Out = None,
 ) -> None:
     """Simulate a feeder's years: their spread, risks and fines."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.simulate(**options), case, as_json, out)
+    run_command(context)

@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli import options as o
 from reconfig.cli.options import option
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 _ARRANGEMENTS = (
     "single-bus, main-and-transfer, double-bus-4, double-bus-5, ring, breaker-and-a-half or double-breaker. "
@@ -52,5 +51,4 @@ def substation(
     out: o.SearchOut = None,
 ) -> None:
     """Score a station's layout by the load that the network sheds."""
-    options = {name: value for name, value in context.params.items() if name not in ("as_json", "out")}
-    run_study(lambda: reconfig.substation(**options), case, as_json, out, searching=assign)
+    run_command(context, searching=assign)

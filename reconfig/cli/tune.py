@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import reconfig
 from reconfig.cli.options import (
     Case,
     Contingencies,
@@ -26,7 +25,7 @@ from reconfig.cli.options import (
     TypicalRates,
     option,
 )
-from reconfig.cli.output import run_study
+from reconfig.cli.output import run_command
 
 
 def tune(
@@ -78,7 +77,4 @@ def tune(
     out: SearchOut = None,
 ) -> None:
     """Set the stabilizers so that every scenario is well damped."""
-    options = {
-        name: value for name, value in context.params.items() if name not in ("scheduler", "as_json", "out")
-    }
-    run_study(lambda: reconfig.tune(**options), case, as_json, out, searching=True, dynamics=dynamics or [])
+    run_command(context, searching=True, dynamics=dynamics or [])

@@ -1,29 +1,25 @@
-"""Run a search under the simulation's eye, and add what that finds to its result."""
+"""Run a search under the simulation's eye."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from reconfig.core.arrays import Floats
 from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError, require_choice, require_count
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome
-from reconfig.distribution.appraisal.judge import Judge, Trial
+from reconfig.distribution.appraisal.judge import Judge
 from reconfig.distribution.appraisal.prices import Pricer
+from reconfig.distribution.appraisal.ranking import Panel, as_simulated, ranking_table, with_ranking
 from reconfig.distribution.evaluation import Chooser
 from reconfig.distribution.network import Network
 from reconfig.distribution.reliability.channels import Conventions
 from reconfig.distribution.risk_schema import Regulation
 from reconfig.distribution.simulation.request import is_given, regulation_rows
-from reconfig.distribution.simulation.study import model_warnings, terms_table
-from reconfig.search.tables import with_ranks
+from reconfig.distribution.simulation.study import model_warnings
 
 USUAL_KEEP, _MOST_RANKED, _ROUNDS = 10, 200, 4
 _USUAL_TIME_LIMIT_S = 50.0
@@ -47,41 +43,6 @@ class Appraisal:
         require_count("seed", self.seed)
 
 
-class _Entry(NamedTuple):
-    network: Network
-    trial: Trial
-    sums: Floats  # by batch: what is ranked
-    fixed_cost: float
-    value: float
-
-
-class _Panel:
-    """Takes note of the plans of one search. With `decides`, it chooses the best as the answer."""
-
-    def __init__(self, judge: Judge, today: Network, rank_by: str, with_devices: bool, decides: bool) -> None:
-        self._judge, self._today, self._parts = judge, today, rank_by.split("+")
-        self._with_devices, self._decides = with_devices, decides
-        self.entries: list[_Entry] = []
-        self.interrupted = False
-
-    def __call__(self, plans: Iterable[tuple[Network, float]]) -> int:
-        try:
-            self._judge.trial(self._today)  # first, so that nothing is left to simulate after Ctrl-C
-            for network, annual_cost in plans:
-                trial, fixed = self._judge.trial(network), annual_cost * self._with_devices
-                sums = np.sum([getattr(trial, part) for part in self._parts], axis=0)
-                self.entries.append(_Entry(network, trial, sums, fixed, self._judge.mean(sums)[0] + fixed))
-        except KeyboardInterrupt:
-            self.interrupted = True
-        return (
-            int(np.argmin([entry.value for entry in self.entries])) if self._decides and self.entries else 0
-        )
-
-    @property
-    def winner(self) -> _Entry:
-        return min(self.entries, key=lambda entry: entry.value)
-
-
 def appraised(
     network: Network, request: Any, conventions: Conventions, appraisal: Appraisal, search: Search
 ) -> Outcome:
@@ -103,18 +64,18 @@ def appraised(
     if steering:
         rounds = _steer(judge, network, replace(request, keep=max(keep, USUAL_KEEP)), conventions, search)
     else:
-        panel = _Panel(judge, network, str(appraisal.rank_by), with_devices, decides=False)
+        panel = Panel(judge, network, str(appraisal.rank_by), with_devices, decides=False)
         rounds = [(search(replace(request, keep=keep), conventions, panel), panel)]
     feasible = [(outcome, panel) for outcome, panel in rounds if panel.entries]
     outcome, panel = min(feasible, key=lambda one: one[1].winner.value) if feasible else rounds[0]
     run = {"evaluations": sum(one.run["evaluations"] for one, _ in rounds), "stopped_by": _stopped_by(rounds)}
     if feasible:
         answer = panel.winner if steering else panel.entries[0]
-        outcome = _with_ranking(
-            outcome, judge, network, answer, _ranking(judge, feasible, answer, steering)[:keep]
+        outcome = with_ranking(
+            outcome, judge, network, answer, ranking_table(judge, feasible, answer, steering)[:keep]
         )
     if steering:
-        outcome = _as_simulated(outcome, judge, network, panel)
+        outcome = as_simulated(outcome, judge, network, panel)
         run |= {"rounds": len(rounds), "model_objective": None}
         run["solver"] = f"{outcome.run['solver']}+simulation"
         options |= {key: getattr(request, key) for key in ("time_limit", "evaluations")}
@@ -156,10 +117,10 @@ def _require_fit(request: Any, appraisal: Appraisal, steering: bool, regulated: 
 
 def _steer(
     judge: Judge, network: Network, request: Any, conventions: Conventions, search: Search
-) -> list[tuple[Outcome, _Panel]]:
+) -> list[tuple[Outcome, Panel]]:
     """Search at today's prices, then at those of each round's best plan, until a best plan comes again."""
     judge.trial(network)  # every result needs it, and Ctrl-C loses no search yet
-    pricer, rounds = Pricer(judge, network), list[tuple[Outcome, _Panel]]()
+    pricer, rounds = Pricer(judge, network), list[tuple[Outcome, Panel]]()
     usual_s = None if request.evaluations or request.solver == "exhaustive" else _USUAL_TIME_LIMIT_S
     limit_s, count = (
         request.time_limit if request.time_limit is not None else usual_s,
@@ -176,7 +137,7 @@ def _steer(
                 "time_limit": left_s,
                 "evaluations": request.evaluations and request.evaluations // count,
             }
-            panel = _Panel(judge, network, "penalty", request.minimize.startswith("total-"), decides=True)
+            panel = Panel(judge, network, "penalty", request.minimize.startswith("total-"), decides=True)
             outcome = search(replace(request, **shares), conventions.priced(pricer.prices(margins)), panel)
             again = not panel.entries or any(
                 panel.winner.trial is earlier.winner.trial for _, earlier in rounds
@@ -194,88 +155,12 @@ def _steer(
         return _ended(rounds, "interrupted")
 
 
-def _ended(rounds: list[tuple[Outcome, _Panel]], stopped_by: str) -> list[tuple[Outcome, _Panel]]:
+def _ended(rounds: list[tuple[Outcome, Panel]], stopped_by: str) -> list[tuple[Outcome, Panel]]:
     outcome, panel = rounds[-1]
     return [*rounds[:-1], (replace(outcome, run={**outcome.run, "stopped_by": stopped_by}), panel)]
 
 
-def _stopped_by(rounds: list[tuple[Outcome, _Panel]]) -> str:
+def _stopped_by(rounds: list[tuple[Outcome, Panel]]) -> str:
     """A round that was cut short sets the prices of the next, so the answer depends on it too."""
     reasons = ["interrupted" if panel.interrupted else outcome.run["stopped_by"] for outcome, panel in rounds]
     return next((reason for reason in ("interrupted", "time_limit") if reason in reasons), reasons[-1])
-
-
-def _ranking(
-    judge: Judge, rounds: list[tuple[Outcome, _Panel]], answer: _Entry, steering: bool
-) -> pd.DataFrame:
-    """`behind` is the gap to the first. Its error is small, because all plans meet the same faults."""
-    rows: dict[int, tuple[_Entry, dict[str, Any]]] = {}
-    for outcome, panel in rounds:
-        plans = outcome.tables["best"].to_dict("records")
-        for entry, row in zip(panel.entries, plans, strict=not panel.interrupted):
-            rows.setdefault(id(entry.trial), (entry, row))
-    ranked = sorted(rows.values(), key=lambda one: (one[0].value, one[0].trial is not answer.trial))
-    first, table = ranked[0][0], []
-    for entry, row in ranked:
-        figures = {
-            "simulated": (entry.value, judge.mean(entry.sums)[1]),
-            "behind": (entry.value - first.value, judge.mean(entry.sums - first.sums)[1]),
-        } | _estimates(judge, entry.trial)
-        searched = {"search_rank": row.pop("rank"), "objective": row.pop("objective")}
-        table.append(_twins(figures) | ({} if steering else searched) | row)
-    return with_ranks(pd.DataFrame(table))
-
-
-def _estimates(judge: Judge, trial: Trial) -> dict[str, tuple[float, float]]:
-    penalty = {"penalty": judge.mean(trial.penalty)} if judge.setup.terms is not None else {}
-    return {"simulated_cost": judge.mean(trial.cost)} | penalty
-
-
-def _twins(estimates: dict[str, tuple[float, float]]) -> dict[str, float]:
-    return {
-        name + end: value
-        for name, pair in estimates.items()
-        for end, value in zip(("", "_se"), pair, strict=True)
-    }
-
-
-def _with_ranking(
-    outcome: Outcome, judge: Judge, network: Network, answer: _Entry, ranking: pd.DataFrame
-) -> Outcome:
-    notes = []
-    if "search_rank" in ranking:
-        own = ranking[ranking["search_rank"] == 1].iloc[0]
-        notes += [
-            f"In simulation, the search's plan {ranking['search_rank'][0]} costs "
-            f"{own['behind']:,.0f} a year "
-            f'less than the answer (standard error {own["behind_se"]:,.0f}). See the table "ranking".'
-        ] * bool(own["behind"] > 2 * own["behind_se"] and own["behind"] > 1e-9 * own["simulated"])
-    return replace(
-        outcome,
-        summary={**outcome.summary, **_twins(_estimates(judge, answer.trial))},
-        before={**outcome.before, **_twins(_estimates(judge, judge.trial(network)))},
-        tables={**outcome.tables, "ranking": ranking, **terms_table(judge.setup)},
-        warnings=(*notes, *outcome.warnings),
-    )
-
-
-def _as_simulated(outcome: Outcome, judge: Judge, network: Network, panel: _Panel) -> Outcome:
-    """Nothing that the search proved or recorded at its prices holds for the penalty itself."""
-    today = _twins(dict.fromkeys(("objective", "penalty"), judge.mean(judge.trial(network).penalty)))
-    summary = {**outcome.summary, "bound": None, "gap": None}
-    if panel.entries:
-        summary |= {"objective": panel.winner.value, "objective_se": summary["penalty_se"]}
-        if outcome.options["minimize"] == "total-penalty":
-            summary["total_penalty"], today["total_penalty"] = panel.winner.value, today["penalty"]
-    elif panel.interrupted:
-        summary |= dict.fromkeys(("objective", "objective_se", "penalty", "penalty_se"))
-        if outcome.options["minimize"] == "total-penalty":
-            summary["total_penalty"], today["total_penalty"] = None, today["penalty"]
-    summary |= dict.fromkeys(summary.keys() & {"q_pct"})
-    return replace(
-        outcome,
-        status="best_found" if panel.entries or panel.interrupted else outcome.status,
-        summary=summary,
-        before={**outcome.before, **today},
-        tables={name: table for name, table in outcome.tables.items() if name not in ("best", "history")},
-    )
