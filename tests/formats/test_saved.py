@@ -76,6 +76,8 @@ SAVED = {
     "total of the buses too": LOADS + "TOTAL,3,1.75,1230\n",
     "code fence": f"```csv\n{LOADS}```\n",
     "extra columns": LOADS.replace("\n", ",note,\n"),
+    "a note at the side": LOADS.replace("\n", ",\n").replace("\n0", "\n,,,,ask\n0") + ",,,,checked\n",
+    "two byte-order marks": "\ufeff\ufeff" + LOADS.replace("id", '"id"'),
     "pandas ids": LOADS.replace(",1,", ",1.0,").replace(",2,", ",2.0,"),
 }
 
@@ -137,6 +139,51 @@ def test_an_ambiguous_number_is_refused_until_the_mark_is_stated(tmp_path):
     for mark, value in (("Point", 1.234), ("comma", 1234)):
         (tmp_path / "settings.csv").write_text(f"key;value\ndecimal_mark;{mark}\n")
         assert loads_of(tmp_path)[0][2] == value
+
+
+def test_a_stray_comma_makes_no_thousands_in_silence(tmp_path):
+    issue = fault(folder(tmp_path, 'id,bus,p_mw,q_mvar\nP,1,1.234,0.25\nQ,2,"0,5",0.1\n'))
+    assert (issue.row, issue.column) == (2, "p_mw")
+    assert "could be 1.234 or 1234" in issue.message
+    warnings = rc.load(folder(tmp_path, 'id,bus,p_mw\nP,1,1.234\nQ,2,"0,5"\n')).warnings
+    assert any('"1.234" in column p_mw is read as 1234' in one for one in warnings)
+
+
+def test_a_point_and_a_comma_are_not_both_decimal_marks(tmp_path):
+    folder(tmp_path, 'id,bus,p_mw,customers\nP,1,"1,234",25.000\n')
+    (tmp_path / "sources.csv").write_text('bus,kv\n0,"13,8"\n')
+    assert "could be 25.000 or 25000" in fault(tmp_path).message
+    (tmp_path / "settings.csv").write_text("key,value\ndecimal_mark,comma\n")
+    assert loads_of(tmp_path) == [["P", "1", 1.234, 25000]]
+
+
+def test_a_count_with_three_decimals_is_not_taken_for_thousands(tmp_path):
+    assert "could be" in fault(folder(tmp_path, "id;bus;p_mw;customers\nP;1;1,535;210,000\n")).message
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('id,bus,p_mw,note\nP,1,1,"\nQ,2,1,"\nR,2,1,\n', "row 2 has a cell of several lines"),
+        ('id,bus,p_mw,note\nP,1,1,"\nQ,2,1,"\n', "row 2 has a cell of several lines"),
+        ("id,bus,p_mw,customers,note\nP,1,1.5,1,200,\n", 'row 2 has "200" past'),
+        ("id,bus,p_mw,\nP,1,1,5\n", 'row 2 has "5" past'),
+        ("id,bus,p_mw\nP,1,1\n\nLP: 2,2,\n", "row 4 is taken for a note"),
+        ("id,bus,p_mw,,,\nP,1,1\n,,,Q,2,1\n", "row 3 is filled only outside"),
+    ],
+)
+def test_what_may_be_lost_is_named(tmp_path, text, words):
+    assert any(words in one for one in rc.load(folder(tmp_path, text)).warnings)
+
+
+def test_a_bus_that_looks_like_a_note_is_not_lost(tmp_path):
+    folder(tmp_path, LOADS)
+    (tmp_path / "branches.csv").write_text("id,from_bus,to_bus\nL1,SE: A,1\nL2,SE: B,2\n")
+    (tmp_path / "devices.csv").write_text("id,kind,branch,bus\n")
+    (tmp_path / "sources.csv").write_text("bus\n\nSE: A\n\nSE: B\n\nNote: draft\n")
+    network = rc.load(tmp_path)
+    assert list(network.sources["bus"]) == ["SE: A", "SE: B"]
+    assert any("row 7 is taken for a note" in one for one in network.warnings)
 
 
 @pytest.mark.parametrize(
