@@ -241,6 +241,8 @@ class Interpreter:
                 raise ScriptError(f"{name} is over {_MOST_COUNT}. Correct it.")
             if kind == "linecode" and name in ("faultrate", "pctperm", "repair"):
                 self.seen["linecode_rates"][self._active[1]] = None
+            if (kind, name) == ("capacitor", "cmatrix"):  # which the engine cannot give back
+                self.seen["cmatrix"][self._active[1]] = None
             if kind == "load" and name in ("kw", "kva"):
                 self.seen["peaks"].pop(self._active[1], None)
             if name in _SHAPES:

@@ -18,6 +18,7 @@ _TOPICS = {
     "twice": "{} is defined twice. The second definition edits the first.",
     "absent": "{} is edited but does not exist.",
     "blank": "a value of {} is blank. As in OpenDSS, the rest of that line is not read.",
+    "cmatrix": "capacitor {} is read at its kvar, 1,200 by default, and not its cmatrix. Give its kvar.",
     "properties": "unknown properties are ignored: {}.",
     "disabled": "left out, as disabled or open: {}.",
     "idle": "left out, as disabled: {}. RelCalc still counts a device that is disabled after it is defined.",

@@ -177,6 +177,12 @@ def test_a_source_of_one_phase_is_named_as_the_reason_for_no_power_flow(tmp_path
 
 
 @slow
+def test_a_capacitor_given_as_a_matrix_is_named(tmp_path):
+    case = read(tmp_path, HAND + "New Capacitor.c bus1=n1 kv=12.47 cmatrix=[5|0 5|0 0 5]")
+    assert "capacitor c is read at its kvar" in said(case)
+
+
+@slow
 def test_a_capacitor_has_the_kvar_that_flows_in_opendss(tmp_path):
     forms = ["cuf=5", "cuf=5 conn=delta", "kvar=600", "kvar=300 conn=delta", "phases=1 kv=7.2 kvar=100"]
     forms += ["phases=2 kvar=200", "kvar=[300 300] numsteps=2", "numsteps=3 kvar=[90 90 90] states=[1 1 0]"]
