@@ -24,7 +24,7 @@ from reconfig.cli.tune import tune
 
 app = typer.Typer(
     help="Tells power-system planners what to change, and how far from optimal the answer can be.",
-    epilog="Exit status: 0 done, 2 bad input or usage, 3 nothing feasible.",
+    epilog="Exit status: 0 done, 2 bad input or usage, 3 nothing feasible, 130 interrupted.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

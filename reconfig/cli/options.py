@@ -58,7 +58,7 @@ PowerFlow = Annotated[bool, option("Solve each candidate's power flow, if the ca
 
 Dynamics = Annotated[list[str] | None, option("Dynamic models. Repeatable: later files win.", "FILE.dyr")]
 IgnoreModel = Annotated[
-    list[str] | None, option("Leave out this dyr model, or all unknown ones.", "NAME|all")
+    list[str] | None, option("Leave out this dyr model, or all unknown ones. Repeatable.", "NAME|all")
 ]
 Data = Annotated[
     list[str] | None,
@@ -89,6 +89,8 @@ OscillatoryOnly = Annotated[bool, typer.Option("--oscillatory-only", help="Leave
 FlowKind = Annotated[str, option("The power flow that judges a state.", "dc|ac")]
 Limits = Annotated[str, option("The ratings and voltage bands that hold.", "normal|emergency")]
 Monitor = Annotated[
-    list[str] | None, option("An area whose limits and shedding count. Default: all.", "AREA")
+    list[str] | None, option("An area whose limits and shedding count. Repeatable. Default: all.", "AREA")
 ]
-Control = Annotated[list[str] | None, option("An area where corrections are made. Default: all.", "AREA")]
+Control = Annotated[
+    list[str] | None, option("An area where corrections are made. Repeatable. Default: all.", "AREA")
+]

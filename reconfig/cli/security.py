@@ -50,7 +50,9 @@ def security(
     ] = False,
     noise_pct: Annotated[float | None, option("Standard deviation of the loads.", "PERCENT")] = None,
     noise_mw: Annotated[float | None, option("Or the same in MW, for each draw.", "MW")] = None,
-    noise_bus: Annotated[list[str] | None, option("A bus that it applies to. Default: all.", "ID")] = None,
+    noise_bus: Annotated[
+        list[str] | None, option("A bus that it applies to. Repeatable. Default: all.", "ID")
+    ] = None,
     noise_area: Annotated[str | None, option("An area that it applies to.", "ID")] = None,
     noise_kind: Annotated[str | None, option("What varies. Default: load.", "load|zip|both")] = None,
     noise_coupling: Annotated[str | None, option("Which power varies. Default: pq.", "pq|p|q")] = None,

@@ -52,7 +52,7 @@ def simulate(
     celid_s_h: Annotated[float, option("CELID-s counts those with one this long.", "HOURS")] = 4.0,
     celid_t_h: Annotated[float, option("CELID-t counts those out for this long in all.", "HOURS")] = 6.0,
     watch: Annotated[
-        list[str] | None, option("Give this load's distributions. Default: the worst 50.", "LOAD")
+        list[str] | None, option("Give this load's distributions. Repeatable. Default: the worst 50.", "LOAD")
     ] = None,
     regulation: Regulation = None,
     load: Annotated[

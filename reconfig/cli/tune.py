@@ -47,7 +47,8 @@ def tune(
         float | None, option("Damping that every mode must have. For gain: 10.", "PERCENT")
     ] = None,
     site: Annotated[
-        list[str] | None, option("Tune at this generator or bus. Default: all with an exciter.", "ID")
+        list[str] | None,
+        option("Tune at this generator or bus. Repeatable. Default: all with an exciter.", "ID"),
     ] = None,
     max_sites: Annotated[int | None, option("Choose the best so many of the sites.", "K")] = None,
     add: Annotated[bool, option("Give a stabilizer to a site that has none.")] = True,

@@ -68,6 +68,7 @@ def _frame(geometry: Geometry, traces: list[Trace], views: dict[str, list[str]])
         values = np.concatenate([trace[axis] for trace in traces])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         margin = max(0.04 * (high - low), 1.2)
+        high += margin * (axis == "x")  # names stand to the right of their buses
         axes[f"{axis}axis"] = {"visible": False, "range": [low - margin, high + margin]}
         spans.append(high - low + 2 * margin)
     if geometry.is_map:

@@ -85,9 +85,13 @@ def _added(outcome: Outcome) -> Chart | None:
         literal(f"{name} {level}".strip(), 22) for name, level in zip(near["id"], near["level"], strict=True)
     ]
     up = axis("", range=[len(near) - 0.3, -0.7], tickvals=numbers(near, "place"), ticktext=names)
+    # Between the decades, plotly would label 20 as 2.
+    steps = [digit * 10.0**power for power in range(-6, 7) for digit in (1, 2, 5)]
+    marked = {"tickvals": steps, "ticktext": [f"{step:g}" for step in steps]}
+    ticks = {"dtick": 1} if np.ptp(distance) > 5 else marked
     drawing = figure(
         traces,
-        xaxis=axis("Added severity, system-min", type="log", dtick=1 if np.ptp(distance) > 5 else "D2"),
+        xaxis=axis("Added severity, system-min", type="log", **ticks),
         yaxis=up,
         height=max(330, 90 + 16 * len(near)),
     )
