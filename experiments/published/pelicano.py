@@ -38,15 +38,7 @@ CUTS_MW = {
 def base_case():
     grid = rc.load("brazilian-birds")
     yield Figure("Load, MW", grid.buses["p_mw"].sum(), "950", known=LOAD)
-    loss_mw = None
-    if not NO_AC:
-        # With one line that seldom fails, the median state is the intact one.
-        one_area = grid.replace(buses=grid.buses.assign(area="all"))
-        flows = rc.composite(one_area, flow="ac", order=1, fail="Arara-Pelicano", watch="area:all").tables[
-            "flows"
-        ]
-        loss_mw = flows.set_index("quantity").loc["loss_mw", "before_p50"]
-    yield Figure("Losses, MW", loss_mw, "50", known=LOAD, skipped=NO_AC)
+    yield Figure("Losses, MW", rc.check(grid).summary["loss_mw"], "50", known=LOAD)
 
 
 def load_cuts():

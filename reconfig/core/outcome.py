@@ -6,25 +6,34 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reconfig.core.version import RESULT_FORMAT, __version__
 
-_Value = TypeVar("_Value")
+
+class ReadOnly(dict[str, Any]):
+    """Figures that cannot be changed. A real dict, because json and pandas take no other mapping for one."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("This cannot be changed. Take a copy with dict().")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
+        return type(self), (dict(self),)
 
 
-class ReadOnly(Mapping[str, _Value], Generic[_Value]):
-    """A mapping that cannot be changed. It hands out copies of its DataFrames."""
+class _Tables(Mapping[str, pd.DataFrame]):
+    """Hands out copies."""
 
-    def __init__(self, items: Mapping[str, _Value]) -> None:
+    def __init__(self, items: Mapping[str, pd.DataFrame]) -> None:
         self._items = dict(items)
 
-    def __getitem__(self, key: str) -> _Value:
-        value: Any = self._items[key]
-        return value.copy() if isinstance(value, pd.DataFrame) else value
+    def __getitem__(self, key: str) -> pd.DataFrame:
+        return self._items[key].copy()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._items)
@@ -54,7 +63,7 @@ class Outcome:
         for name in ("summary", "run", "before", "options"):
             plain = {key: _plain(value) for key, value in getattr(self, name).items()}
             object.__setattr__(self, name, ReadOnly(plain))
-        object.__setattr__(self, "tables", ReadOnly(self.tables))
+        object.__setattr__(self, "tables", _Tables(self.tables))
 
     def to_json(self) -> str:
         """One object of strict JSON: what `--json` prints and `result.json` holds."""

@@ -1,7 +1,10 @@
 """A program written against any release keeps working: its names, arguments, flags, defaults and keys."""
 
+import copy
 import json
+import pickle
 
+import pandas as pd
 import pytest
 
 import reconfig
@@ -44,3 +47,13 @@ def test_an_input_error_keeps_its_parts():
     (issue,) = caught.value.issues
     assert (issue.file, issue.column) == ('table "loads"', "bus")
     assert "nowhere" in issue.message
+
+
+def test_figures_go_into_json_and_pandas_and_cannot_be_changed():
+    summary = reconfig.check("rbts-bus2").summary
+    assert json.loads(json.dumps(summary))["customers"] == 1908
+    assert pd.DataFrame({"bus2": summary}).loc["customers", "bus2"] == 1908
+    assert pickle.loads(pickle.dumps(summary)) == copy.deepcopy(summary) == summary
+    for change in (lambda: summary.update(customers=0), lambda: summary.pop("customers"), summary.clear):
+        with pytest.raises(TypeError):
+            change()
