@@ -14,6 +14,7 @@ from reconfig.core.case import TableCase
 from reconfig.core.cells import keyword, parse_column
 from reconfig.core.errors import InputError, Issue, some
 from reconfig.core.graphs import components
+from reconfig.core.money import annuity
 from reconfig.grid.circuit import in_service
 from reconfig.grid.scenarios import split_names
 
@@ -115,8 +116,8 @@ def _scaled(case: TableCase, edit: dict[Any, Any], branch: str, factor: float) -
 
 def _annual_cost(table: pd.DataFrame, rate: float) -> Any:
     """NaN for a work that has neither a yearly cost nor a life."""
-    annuity = rate / -np.expm1(-table["life_yr"] * np.log1p(rate)) if rate > 0 else 1 / table["life_yr"]
-    return table["annual_cost"].fillna(table["price"] * annuity + table["upkeep_per_yr"]).to_numpy(float)
+    capital = table["price"] * annuity(rate, table["life_yr"])
+    return table["annual_cost"].fillna(capital + table["upkeep_per_yr"]).to_numpy(float)
 
 
 def _cautions(case: TableCase, idle: list[str], made_up: list[str], table: pd.DataFrame) -> list[str]:

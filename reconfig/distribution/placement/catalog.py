@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 
+from reconfig.core.money import annuity
 from reconfig.distribution.network import Network
 from reconfig.distribution.schema import BY_NAME
 
@@ -28,17 +28,13 @@ def priced_catalog(network: Network) -> pd.DataFrame:
     if not len(catalog):
         catalog = _BUILT_IN.reindex(columns=BY_NAME["catalog"].column_names)
     rate = network.settings["discount_rate"]
-
-    def annuity(life_yr: pd.Series) -> pd.Series:
-        return rate / -np.expm1(-life_yr * np.log1p(rate)) if rate > 0 else 1 / life_yr
-
     price, upkeep = catalog["price"], catalog["upkeep_per_yr"]
-    catalog["annual_cost"] = catalog["annual_cost"].fillna(price * annuity(catalog["life_yr"]) + upkeep)
+    catalog["annual_cost"] = catalog["annual_cost"].fillna(price * annuity(rate, catalog["life_yr"]) + upkeep)
     catalog["upgrade_price"] = catalog["upgrade_price"].fillna(price)
     catalog["move_price"] = catalog["move_price"].fillna(_MOVE_SHARE * price)
     # An upgrade or a move is written off like the device itself. Only an upgrade adds upkeep.
     capital = ((catalog["annual_cost"] - upkeep).clip(lower=0) / price).where(price > 0)
-    capital = capital.fillna(annuity(catalog["life_yr"].fillna(_MOVE_LIFE_YR)))
+    capital = capital.fillna(annuity(rate, catalog["life_yr"].fillna(_MOVE_LIFE_YR)))
     catalog["upgrade_annual_cost"] = (
         catalog["annual_cost"] + capital * (catalog["upgrade_price"] - price)
     ).clip(lower=0)
