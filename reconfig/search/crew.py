@@ -52,10 +52,13 @@ class Crew:
 
 @contextmanager
 def crew(workers: int) -> Iterator[Crew]:
-    """On the way out, as after Ctrl-C, whatever still runs is told to stop."""
-    cancel = threading.Event()
-    with ThreadPoolExecutor(workers, thread_name_prefix="highs") as pool:
-        try:
-            yield Crew(pool, workers, cancel)
-        finally:
-            cancel.set()
+    """On the way out, as after Ctrl-C, whatever still runs is told to stop.
+
+    It is not waited for, since HiGHS does not listen during a MILP's presolve and first relaxation.
+    """
+    cancel, pool = threading.Event(), ThreadPoolExecutor(workers, thread_name_prefix="highs")
+    try:
+        yield Crew(pool, workers, cancel)
+    finally:
+        cancel.set()
+        pool.shutdown(wait=False, cancel_futures=True)

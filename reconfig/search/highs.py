@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +26,32 @@ _TUNING = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+_TOLERANCE = 1e-6  # of a row, as in HiGHS
+
+
+class Engine(highspy.Highs):
+    """HiGHS, silent and on one core."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        super().__init__()
+        self.set({"output_flag": False, "threads": 1, **options})
+
+    def set(self, options: Mapping[str, Any]) -> None:
+        for name, value in options.items():
+            self.setOptionValue(name, value)
+
+    def optimize_alone(self) -> bool:
+        """Whether it found the optimum.
+
+        A thread keeps the scheduler of its first run, and HiGHS refuses any later run that asks for another
+        count of threads. So we neither take over a user's scheduler nor leave ours behind.
+        """
+        self.resetGlobalScheduler(False)
+        try:
+            self.run()
+        finally:
+            self.resetGlobalScheduler(False)
+        return self.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
 @dataclass(frozen=True)
@@ -62,6 +90,12 @@ class Program:
     def relaxed(self) -> Program:
         return replace(self, integer=np.zeros(len(self.cost), bool))
 
+    def is_sound(self) -> bool:
+        """HiGHS takes a NaN without complaint, and then calls the program optimal or infeasible."""
+        limits = np.concatenate([self.row_lower, self.row_upper, self.lower, self.upper])
+        finite = np.isfinite(self.cost).all() and np.isfinite(self.matrix.data).all()
+        return bool(finite and not np.isnan(limits).any())
+
     def box_bound(self) -> float:
         """The least objective that the bounds of the variables alone allow."""
         priced = self.cost != 0
@@ -82,22 +116,16 @@ class Solution:
 def run(
     program: Program, start: Floats | None, seconds: float, gap: float, cancel: threading.Event
 ) -> Solution:
-    """Solve to an absolute `gap` on one core. `start` is NaN where it has no value.
-
-    Call it from a thread of our own: HiGHS fixes its thread count once for each thread that runs it.
-    """
+    """Solve to an absolute `gap` on one core. `start` is NaN where it has no value."""
+    if not program.is_sound():
+        return Solution(None, -math.inf, False, failed=True)
+    if not len(program.cost):  # HiGHS would only say that it is empty, whatever its rows ask
+        met = (program.row_lower <= _TOLERANCE).all() and (program.row_upper >= -_TOLERANCE).all()
+        return Solution(np.zeros(0), 0.0, True) if met else Solution(None, math.inf, True)
     if seconds <= 0 or cancel.is_set():
         return Solution(None, program.box_bound(), False)
-    solver = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "threads": 1,
-        "time_limit": seconds,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": gap,
-    }
-    for name, value in (options | _TUNING).items():
-        solver.setOptionValue(name, value)
+    deadline_s = time.monotonic() + seconds
+    solver = Engine({"time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": gap} | _TUNING)
     solver.passModel(as_model(program))
     is_mip = bool(program.integer.any())
     if start is not None and is_mip:
@@ -105,15 +133,15 @@ def run(
         solver.setSolution(len(known), known, start[known])
 
     def interrupt(event: Any) -> None:
-        if cancel.is_set():
+        # HiGHS spends its time limit once on completing a start, and once more on the search.
+        if cancel.is_set() or time.monotonic() > deadline_s:
             event.interrupt()
 
-    solver.cbMipInterrupt.subscribe(interrupt)
-    solver.run()
+    (solver.cbMipInterrupt if is_mip else solver.cbSimplexInterrupt).subscribe(interrupt)
+    finished = solver.optimize_alone()
     status, info, answer = solver.getModelStatus(), solver.getInfo(), solver.getSolution()
     if status == highspy.HighsModelStatus.kInfeasible:
         return Solution(None, math.inf, True)
-    finished = status == highspy.HighsModelStatus.kOptimal
     stopped = status in (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
     feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
     x = np.array(answer.col_value) if feasible else None

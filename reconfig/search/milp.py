@@ -43,6 +43,9 @@ class Milp:
             return
         except (ValueError, PyomoException) as error:
             raise InputError(f"The model cannot be given to HiGHS: {error}") from None
+        if form.uneven:
+            cure = "Give it a domain of reals or of consecutive integers"
+            raise InputError(f"The model cannot be given to HiGHS: {form.uneven[0]} takes steps. {cure}.")
         self._column, self._row, self._offset = form.column, form.row, form.offset
         program = form.program
         shared = {id(component) for component in shared_rows}

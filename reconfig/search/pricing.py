@@ -49,7 +49,7 @@ def solve_by_pricing(
             break
         value, cut = master.price(prices, gap, stop, team)
         if value == math.inf:
-            return Solution(None, math.inf, True)
+            return master.refuted(bound)
         if best is None or value > best[0]:
             center, best = prices, (value, cut)
         bound = max(bound, value)
@@ -62,6 +62,8 @@ def solve_by_pricing(
     if best is not None:
         program = _with_rows(program, *best[1])
     last = team.solve(program, start if master.x is None else master.x, gap, stop)
+    if last.bound == math.inf:
+        return master.refuted(bound)
     if last.x is not None:
         master.keep(last.x)
     return Solution(master.x, max(bound, min(last.bound, master.objective)), last.finished, last.failed)
@@ -97,6 +99,12 @@ class _Master:
             self._add(part, x[columns])
         if self._program.cost @ x < self.objective:
             self.x, self.objective = x, float(self._program.cost @ x)
+
+    def refuted(self, bound: float) -> Solution:
+        """HiGHS says that there is no solution. If one is known, it has failed, and only `bound` stands."""
+        if self.x is None:
+            return Solution(None, math.inf, True)
+        return Solution(self.x, bound, False, failed=True)
 
     def price(
         self, prices: Floats, gap: float, stop: Stop, team: Crew

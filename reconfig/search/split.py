@@ -56,8 +56,8 @@ def solve_in_parts(
 def _parts(program: Program, rows: Ints) -> list[tuple[Ints, Ints]]:
     """The rows and columns of each set of columns that these rows join. Small sets are lumped together."""
     matrix, columns = program.matrix[rows], len(program.cost)
-    if not columns:
-        return []
+    if not columns:  # rows on variables that are all fixed can still be broken
+        return [(rows, np.zeros(0, np.int64))]
     _, label = csgraph.connected_components(block_array([[None, matrix.T], [matrix, None]]), directed=False)
     size = np.bincount(label[:columns], minlength=label.max() + 1)
     small = size < _SMALLEST_PART

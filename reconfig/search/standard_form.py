@@ -19,6 +19,9 @@ class StandardForm:
         self.program, self.offset = Program.of(form), float(form.c_offset[0])
         self.constraints = [row.constraint for row in form.rows]
         self.column = {id(variable): i for i, variable in enumerate(form.columns)}
+        # The compiler passes a domain such as 0, 2, 4 as if it were the whole range.
+        reals = (form.columns[i] for i in np.flatnonzero(~self.program.integer).tolist())
+        self.uneven = [variable.name for variable in reals if not variable.is_continuous()]
         self.row = {id(constraint): i for i, constraint in enumerate(self.constraints)}
 
     def columns(self, variable: Any) -> Ints:

@@ -16,6 +16,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from reconfig.bulk.dc.network import TIE_MW, Network, Work
 from reconfig.core.arrays import Floats, Ints
+from reconfig.search.highs import Engine
 
 _PRICED = 1e-9
 _MOVE = 1e-4  # the cost of redispatch in the first stage
@@ -51,8 +52,7 @@ class Program:
         self._moves = np.arange(buses, 3 * buses)
         self._angle = np.full(buses, np.inf)
         self._angle[np.unique(network.home, return_index=True)[1][:1]] = 0
-        self._solver = highspy.Highs()
-        self._set(_WARM | {"output_flag": False})
+        self._solver = Engine(_WARM)
         self._basis: Any = None
         if self._least(intact):
             self._basis = self._solver.getBasis()
@@ -73,10 +73,6 @@ class Program:
         output_mw, total_mw = work.schedule_mw + rise_mw - fall_mw, shed_mw.sum()
         shed_mw = np.minimum(shed_mw, work.demand_mw) * (shed_mw > 1e-3 * TIE_MW) * (total_mw > TIE_MW)
         return Correction(shed_mw, output_mw, flow_mw)
-
-    def _set(self, options: dict[str, Any]) -> None:
-        for name, value in options.items():
-            self._solver.setOptionValue(name, value)
 
     def _least(self, work: Work) -> bool:
         """Every state starts from the intact one's basis, so that its answer depends on no other."""
@@ -104,17 +100,16 @@ class Program:
             return True
         for options in _RETRIES:
             self._solver.clearSolver()
-            self._set(options)
+            self._solver.set(options)
             solved = self._run()
-            self._set(_WARM)
+            self._solver.set(_WARM)
             if solved:
                 return True
         return False
 
     def _run(self) -> bool:
         """A later stage that fails leaves the answer of the one before, whose total is as good."""
-        self._solver.run()
-        if self._solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not self._solver.optimize_alone():
             return False
         self._solution = self._solver.getSolution()
         self._x = np.array(self._solution.col_value)[: len(self._cost)]

@@ -15,6 +15,7 @@ from reconfig.search.milp import Milp
 from reconfig.search.stop import Stop
 
 _log = logging.getLogger("reconfig")
+_SLACK = 1e-3  # far beyond what HiGHS's tolerances can add to a bound
 
 
 def prove(problem: Reconfiguration, best: Best, stop: Stop, gap: float) -> tuple[float, str, float | None]:
@@ -30,7 +31,7 @@ def prove(problem: Reconfiguration, best: Best, stop: Stop, gap: float) -> tuple
     for kept in best.ranked():
         model.learn(kept.plan)
     choices = [model.pyomo.open[edge] for edge in model.choices.tolist()]
-    bound, first = 0.0, None
+    bound, first, left_out = 0.0, None, set[bytes]()
     while not stop.reason:
         _log.info("solving the MILP")
         start = (
@@ -40,6 +41,7 @@ def prove(problem: Reconfiguration, best: Best, stop: Stop, gap: float) -> tuple
         )
         size = best.objective if best.feasible else 0.0
         answer = Milp(model.pyomo, ()).solve(choices, start, size, gap / 4, stop, 1)
+        was_left_out = left_out.copy()
         if answer.values is not None:
             first = answer.objective if first is None else first
             plan, near = model.plan(model.choices[answer.values > 0.5]), Best(problem)
@@ -48,6 +50,10 @@ def prove(problem: Reconfiguration, best: Best, stop: Stop, gap: float) -> tuple
             best.see(near.score[None], near.plan[None].__getitem__)
             if not model.learn(plan) | model.learn(best.plan):
                 model.exclude(plan)
+                left_out.add(model.opened(plan).tobytes())
+        too_high = best.feasible and answer.bound > best.objective * (1 + _SLACK) + _SLACK**2
+        if too_high and model.opened(best.plan).tobytes() not in was_left_out:
+            return 0.0, "solver_failed", first  # a state of the model refutes its bound
         # The states that were left out have been scored, so none of them beats the best.
         bound = max(bound, min(answer.bound, best.objective))
         if bound == math.inf or bound >= best.objective * (1 - max(gap, 1e-9)):
