@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -45,6 +46,10 @@ class Solver:
         self, admittance: csc_matrix, power_pu: Complexes, start: Complexes, steps: int = _STEPS
     ) -> Complexes | None:
         """After a failure it would refuse every later flow."""
+        if not cmath.isfinite(
+            power_pu.sum() + admittance.data.sum()
+        ):  # its test of convergence can miss a NaN
+            return None
         if not self._engine.compute_pf(admittance, start, power_pu, *self._roles, steps, self._mismatch_pu):
             return None
         voltage = self._engine.get_V().copy()

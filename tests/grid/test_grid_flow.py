@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csc_matrix
 
 import reconfig
 from reconfig.grid.circuit import Circuit
 from reconfig.grid.flow import PowerFlow
+from reconfig.grid.newton import Solver
 from tests.support.random_grids import random_grid
 from tests.support.swing_twin import power_flow
 
@@ -157,3 +159,10 @@ def test_a_unit_with_one_limit_keeps_within_it_beside_a_unit_with_none():
     outputs = [one.generation_pu(one.solve().voltage_pu, circuit.load_pu)[1:].imag for one in (free, held)]
     assert outputs[0][0] > 0.05 >= outputs[1][0]
     assert outputs[0].sum() == pytest.approx(outputs[1].sum())
+
+
+@pytest.mark.parametrize("bus", [1, 2])
+def test_a_nan_never_converges(bus):
+    admittance = csc_matrix(10j * np.array([[-1, 1, 0], [1, -2, 1], [0, 1, -1]]))
+    power_pu = np.where(np.arange(3) == bus, np.nan, 0) + 0j
+    assert Solver(np.arange(3) == 0, np.zeros(3, bool)).run(admittance, power_pu, np.ones(3, complex)) is None
