@@ -157,7 +157,15 @@ class Model:
             for group, pairs in ((self._x, bounds), (self._rows, limits))
         )
         first = np.clip(_packed(self._x, start), low, high)
-        found = solver(x0=first, p=_packed(self._given, given), lbx=low, ubx=high, lbg=least, ubg=most)
+        try:
+            found = solver(x0=first, p=_packed(self._given, given), lbx=low, ubx=high, lbg=least, ubg=most)
+        except SystemError as error:  # casadi 3.7 lets Ctrl-C out as the cause of this
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            if isinstance(cause, KeyboardInterrupt):
+                raise cause from None
+            raise
         if (ending := solver.stats()["return_status"]) == "NonIpopt_Exception_Thrown":
             raise KeyboardInterrupt  # casadi has caught it, and the state would only be tried again
         status = _STATUS.get(ending, "unfinished")

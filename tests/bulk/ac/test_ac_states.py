@@ -138,3 +138,15 @@ def test_the_flow_before_correction_equals_pandapower(rts):
         assert before.unit_mw.sum() == pytest.approx(
             net.res_gen["p_mw"].sum() + net.res_ext_grid["p_mw"].sum()
         )
+
+
+@pytest.mark.parametrize(("cause", "raised"), [(KeyboardInterrupt(), KeyboardInterrupt), (None, SystemError)])
+def test_ctrl_c_is_found_inside_an_error_of_casadi(monkeypatch, cause, raised):
+    def solver(**_):
+        inner = SystemError()
+        inner.__cause__ = cause
+        raise SystemError from inner
+
+    monkeypatch.setattr(model.Model, "_solver", lambda *_: solver)
+    with pytest.raises(raised):
+        reconfig.composite("rbts", load="peak", order=1, flow="ac", jobs=1)
