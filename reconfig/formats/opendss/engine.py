@@ -26,13 +26,15 @@ def run_script(path: Path) -> Circuit:
     if find_spec("dss") is None:
         require_extra("dss", "opendss", "Reading an OpenDSS script")
     paths = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+    # DSS_ variables set the engine, its frequency included, and a file must read alike anywhere.
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("DSS_")}
     with tempfile.TemporaryDirectory(prefix="reconfig-") as name:
         folder = Path(name)
         (folder / _PLACE).write_bytes(bytes(_PLACE_BYTES))
         with subprocess.Popen(
             [sys.executable, "-m", __name__, str(path.resolve())],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+            env=environment | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -71,7 +73,10 @@ def _wait(child: subprocess.Popen[bytes], place: Path) -> bool:
 def _serve(path: Path, place: mmap.mmap) -> Circuit | str | tuple[Issue, ...]:
     """The circuit, or what is wrong at the last place that was noted."""
     sys.modules["pandas"] = None  # type: ignore[assignment]  # dss would import it, for nothing
-    from dss import DSS, DSSException
+    try:
+        from dss import DSS, DSSException
+    except (ImportError, OSError) as error:
+        return f"OpenDSS cannot be loaded ({error}). Install dss-python again."
 
     from reconfig.formats.opendss.extract import Extractor
     from reconfig.formats.opendss.interpreter import Interpreter

@@ -160,3 +160,15 @@ def test_any_bytes_give_a_case_or_an_input_error(tmp_path_factory, data):
 def test_variables_in_inline_math_and_the_end_mark_of_dos(tmp_path):
     case = read(tmp_path, HAND + "Var @Base=30\nLoad.p1.kw=(2 @base *)\nLoad.p2.kw=(@BASE 3 *)\n\x1a")
     assert case.loads["p_mw"].tolist() == pytest.approx([0.06, 0.09, 0.3])
+
+
+def test_the_environment_does_not_change_what_a_script_means(tmp_path, monkeypatch):
+    monkeypatch.setenv("DSS_BASE_FREQUENCY", "50")
+    assert read(tmp_path, HAND).settings["frequency_hz"] == 60
+
+
+def test_an_engine_that_does_not_load_is_not_blamed_on_the_script(tmp_path, monkeypatch):
+    script(tmp_path, 'raise ImportError("no libklusolvex")', "site/dss.py")
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    with pytest.raises(reconfig.InputError, match=r"cannot be loaded \(no libklusolvex\)"):
+        read(tmp_path, HAND)
