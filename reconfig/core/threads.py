@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import TypeVar
 
@@ -30,9 +30,13 @@ def run_slices(work: Callable[[int, slice], None], count: int, workers: int) -> 
     workers = max(1, min(workers, count))
     parts = [slice(count * i // workers, count * (i + 1) // workers) for i in range(workers)]
     others = [_pool(os.getpid()).submit(work, i, parts[i]) for i in range(1, workers)]
-    work(0, parts[0])
-    for other in others:
-        other.result()
+    try:
+        work(0, parts[0])
+        for other in others:
+            other.result()
+    except BaseException:  # after Ctrl-C the best plan is scored again, in the arrays that these still use
+        wait(others)
+        raise
 
 
 def map_in_order(work: Callable[[_Item], _Answer], items: Sequence[_Item], workers: int) -> list[_Answer]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -17,6 +18,7 @@ from reconfig.core.version import __version__
 
 _CONNECT_S, _PATIENCE_S, _LOOK_S = 10, 60.0, 2.0
 _log = logging.getLogger("reconfig")
+_filtering = threading.Lock()  # two threads in `catch_warnings` would leave a filter behind
 
 
 def _remote_functions() -> tuple[Callable[..., Any], Callable[..., Any]]:
@@ -62,7 +64,7 @@ class Cluster:
         self._look()
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        with warnings.catch_warnings():
+        with _filtering, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(function, *arguments, pure=False)
 
@@ -122,9 +124,10 @@ class Cluster:
 
     def close(self) -> None:
         # If the scheduler has gone, Dask logs a traceback of its tries to reach it.
-        log = logging.getLogger("distributed.client")
-        disabled, log.disabled = log.disabled, True
+        # A filter of its own, since studies in other threads may be closing too.
+        log, silence = logging.getLogger("distributed.client"), lambda _: False
+        log.addFilter(silence)
         try:
             self._client.close()
         finally:
-            log.disabled = disabled
+            log.removeFilter(silence)
