@@ -46,10 +46,13 @@ def test_blas_keeps_one_thread_until_the_last_of_two_overlapping_studies_ends():
 
 
 @pytest.mark.peer
-def test_studies_that_share_a_cluster_leave_its_log_and_the_warnings_alone(tmp_path):
+def test_studies_that_share_a_cluster_leave_its_log_its_settings_and_the_warnings_alone(tmp_path):
     pytest.importorskip("distributed")
+    from dask import config
+
     with cluster(tmp_path, 1) as running, ThreadPoolExecutor(4) as pool:
         workers, log = Workers(scheduler=running.address), logging.getLogger("distributed.client")
         before = log.disabled, list(log.filters), list(warnings.filters)
         assert list(pool.map(lambda n: sum(workers.in_order(abs, [-n, 1])), range(12))) == list(range(1, 13))
         assert (log.disabled, log.filters, warnings.filters) == before
+        assert config.get("scheduler", None) is None

@@ -57,6 +57,7 @@ class Cluster:
         except (OSError, ValueError):
             cure = "Start one with `dask scheduler --host 127.0.0.1`, or correct the address and its port"
             raise InputError(f'No Dask scheduler answers at "{address}". {cure}.') from None
+        self._news = threading.Event()
         unpack, self._run = _remote_functions()
         self.slots, self._looked_s, self._staffed_s = 1, 0.0, time.monotonic()
         # A task, unlike scattered data, can be made again when the worker that holds it dies.
@@ -89,17 +90,20 @@ class Cluster:
     def submit(self, item: Any) -> Any:
         if self._client.status != "running":
             raise self._gone()
-        return self._submit(self._run, self._work, cloudpickle.dumps(item))
+        task = self._submit(self._run, self._work, cloudpickle.dumps(item))
+        task.add_done_callback(lambda _: self._news.set())
+        return task
 
     def wait(self, tasks: Sequence[Any]) -> list[Any]:
         while True:
             try:
                 if time.monotonic() - self._looked_s > _LOOK_S:
                     self._look()
+                # Not Dask's `wait`, which needs the client made current in a setting of the whole process.
+                self._news.clear()
                 if done := [task for task in tasks if task.done()]:
                     return done
-                with self._client.as_current():
-                    self._dask.wait(tasks, timeout=_LOOK_S, return_when="FIRST_COMPLETED")
+                self._news.wait(_LOOK_S)
             except TimeoutError:
                 continue
             except (OSError, self._dask.CancelledError):
