@@ -121,8 +121,7 @@ class LoopCoding(Coding):
             return np.zeros(0)
         is_open = plan[self._edge] > 0
         shape = (len(self.lower), len(plan))
-        places = csr_array(
-            (self._place[is_open] + 1, (self._owner[is_open], self._edge[is_open])), shape=shape
-        )
+        at = np.array([self._owner, self._edge], np.int32)[:, is_open]  # scipy 1.14 matches no wider index
+        places = csr_array((self._place[is_open] + 1, tuple(at)), shape=shape)
         edge = csgraph.maximum_bipartite_matching(places, perm_type="column")
         return places[np.arange(len(edge)), edge] - 1.0
