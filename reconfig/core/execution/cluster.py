@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -17,6 +18,7 @@ from reconfig.core.version import __version__
 
 _CONNECT_S, _PATIENCE_S, _LOOK_S = 10, 60.0, 2.0
 _log = logging.getLogger("reconfig")
+_filtering = threading.Lock()  # two threads in `catch_warnings` would leave a filter behind
 
 
 def _remote_functions() -> tuple[Callable[..., Any], Callable[..., Any]]:
@@ -55,6 +57,7 @@ class Cluster:
         except (OSError, ValueError):
             cure = "Start one with `dask scheduler --host 127.0.0.1`, or correct the address and its port"
             raise InputError(f'No Dask scheduler answers at "{address}". {cure}.') from None
+        self._news = threading.Event()
         unpack, self._run = _remote_functions()
         self.slots, self._looked_s, self._staffed_s = 1, 0.0, time.monotonic()
         # A task, unlike scattered data, can be made again when the worker that holds it dies.
@@ -62,7 +65,7 @@ class Cluster:
         self._look()
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        with warnings.catch_warnings():
+        with _filtering, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(function, *arguments, pure=False)
 
@@ -87,17 +90,20 @@ class Cluster:
     def submit(self, item: Any) -> Any:
         if self._client.status != "running":
             raise self._gone()
-        return self._submit(self._run, self._work, cloudpickle.dumps(item))
+        task = self._submit(self._run, self._work, cloudpickle.dumps(item))
+        task.add_done_callback(lambda _: self._news.set())
+        return task
 
     def wait(self, tasks: Sequence[Any]) -> list[Any]:
         while True:
             try:
                 if time.monotonic() - self._looked_s > _LOOK_S:
                     self._look()
+                # Not Dask's `wait`, which needs the client made current in a setting of the whole process.
+                self._news.clear()
                 if done := [task for task in tasks if task.done()]:
                     return done
-                with self._client.as_current():
-                    self._dask.wait(tasks, timeout=_LOOK_S, return_when="FIRST_COMPLETED")
+                self._news.wait(_LOOK_S)
             except TimeoutError:
                 continue
             except (OSError, self._dask.CancelledError):
@@ -122,9 +128,10 @@ class Cluster:
 
     def close(self) -> None:
         # If the scheduler has gone, Dask logs a traceback of its tries to reach it.
-        log = logging.getLogger("distributed.client")
-        disabled, log.disabled = log.disabled, True
+        # A filter of its own, since studies in other threads may be closing too.
+        log, silence = logging.getLogger("distributed.client"), lambda _: False
+        log.addFilter(silence)
         try:
             self._client.close()
         finally:
-            log.disabled = disabled
+            log.removeFilter(silence)
