@@ -21,8 +21,8 @@ from grids import chain, lattice
 from timing import header, median_seconds, row
 
 import reconfig as rc
+from reconfig.core.threads_blas import one_blas_thread
 from reconfig.stability.evaluator import Evaluator, Physics
-from reconfig.stability.spectrum import one_thread_each
 from reconfig.stability.states import Selection, list_states
 from reconfig.stability.tuning.plant import Plant
 from reconfig.stability.tuning.request import Request
@@ -77,7 +77,7 @@ def fitness_row(name: str) -> None:
     def ours() -> list[float]:
         return [plant.worst(plan[None])[0] for plan in plans]
 
-    with one_thread_each():
+    with one_blas_thread():
         pairs = np.array([[median_seconds(one, 1) / len(plans) for one in (ours, theirs)] for _ in range(5)])
         apart = abs(np.array(ours()) - theirs()).max()
     ours_ms, theirs_ms = 1e3 * np.median(pairs, axis=0)

@@ -12,8 +12,8 @@ import pandas as pd
 from reconfig.core.case import TableCase
 from reconfig.core.outcome import Outcome, options_of, run_record
 from reconfig.core.threads import core_count
+from reconfig.core.threads_blas import one_blas_thread
 from reconfig.stability.evaluator import Evaluator, Operation, Physics
-from reconfig.stability.spectrum import one_thread_each
 from reconfig.stability.states import Selection, list_states
 from reconfig.stability.step import step_response
 from reconfig.stability.survey import Survey
@@ -30,7 +30,7 @@ def find_modes(
 ) -> Outcome:
     started_s, evaluator = time.perf_counter(), Evaluator(case, physics)
     states, _ = list_states(case, selection)
-    with one_thread_each():
+    with one_blas_thread():
         survey = Survey(evaluator, states, detail, core_count(jobs))
         tables, summary = {"scenarios": survey.scenarios}, survey.summary()
         if survey.feasible:

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
-from threadpoolctl import threadpool_limits
 
 from reconfig.core.arrays import Complexes, Floats
 from reconfig.stability.linear import Linear, Singular
@@ -26,13 +23,6 @@ class Modes(NamedTuple):
     right: Complexes
     left: Complexes
     drive: Complexes  # [unit, mode]: how much an input to that unit's exciter moves the mode
-
-
-@contextmanager
-def one_thread_each() -> Iterator[None]:
-    """BLAS threads slow small problems down, and would make the last digits depend on the core count."""
-    with threadpool_limits(1, "blas"):
-        yield
 
 
 def cleaned(values: Complexes) -> Complexes:

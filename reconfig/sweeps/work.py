@@ -19,11 +19,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError
 from reconfig.core.outcome import Outcome, is_search, run_record
+from reconfig.core.threads_blas import one_blas_thread
 from reconfig.core.version import SWEEP_FORMAT, __version__
 from reconfig.sweeps.axes import plain
 from reconfig.sweeps.changes import changed
@@ -55,7 +55,7 @@ class Work:
     def __call__(self, run: Run) -> Answer:
         try:
             # BLAS sums in another order on more threads. A fresh context hides the sweep's progress bar.
-            with _one_at_a_time, threadpool_limits(1):
+            with _one_at_a_time, one_blas_thread():
                 return contextvars.Context().run(self._answer, run)
         except (Exception, SystemExit) as error:
             return failure(error)

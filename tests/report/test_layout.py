@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from reconfig.report.diagram.forest import Forest, drawing_forest, supply_forest
@@ -67,6 +67,7 @@ def test_a_chain_ten_thousand_deep_is_one_straight_line():
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.6, 1]))
+@example(518224, 0.6)
 def test_every_bus_and_device_has_a_point_of_its_own(seed, located):
     case, rng = random_network(seed), np.random.default_rng(seed)
     wiring = case._wiring

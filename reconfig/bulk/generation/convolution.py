@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, reduce
+from functools import reduce
 from itertools import compress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.linalg.blas import daxpy
-from threadpoolctl import ThreadpoolController
 
 from reconfig.bulk.generation.table import SAME_MW, Table, joined, rounded
 from reconfig.core.arrays import Bools, Floats
 from reconfig.core.errors import InputError
+from reconfig.core.threads_blas import one_blas_thread
 
 _WORK = 1e9  # points of a lattice times units added: two or three seconds
 _SORTING_COST = 50  # of a level in a list, against a point of a lattice
@@ -98,7 +98,7 @@ def _shared(
 ) -> Iterator[_Sum]:
     """Add the units that all sets have, then halve the sets. Nothing is ever subtracted."""
     everywhere = np.asarray(present.all(axis=0))
-    with _libraries().limit(limits=1, user_api="blas"):  # these sums are too short to share
+    with one_blas_thread():  # these sums are too short to share
         total = reduce(add, compress(units, everywhere), total)
     if len(present) == 1:
         yield total
@@ -111,11 +111,6 @@ def _order(units: Sequence[Table]) -> list[int]:
     """Small units first, which keeps the table short for longest; but a whole table before any of them."""
     keys = [(len(unit.outage_mw) < _MANY_STATES, unit.outage_mw[-1]) for unit in units]
     return sorted(range(len(units)), key=keys.__getitem__)
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _widths_mw(units: Sequence[Table]) -> Floats:

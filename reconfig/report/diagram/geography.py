@@ -41,6 +41,10 @@ def on_map(forest: Forest, given: Points, tidy: Layout) -> tuple[Layout, int] | 
         anchor = 1e-9  # holds a tree in which no bus is located
         matrix = (rows[:, unknown] + anchor * eye_array(len(unknown))).astype(complex).tocsc()
         at[unknown] = guess[unknown] + spsolve(matrix, anchor * shift.mean() - rows[:, known] @ shift)
+        # Between evenly spaced buses, a guess can still fall exactly on another bus.
+        order = np.concatenate([known, unknown])
+        twin = pd.Series(order).groupby(pd.factorize(at[order].round(3))[0]).cumcount().to_numpy()
+        at[unknown] += 0.1 * step * np.exp(2j) * twin[len(known) :]
     return Layout(at, at, at[forest.parent], []), len(unknown)
 
 

@@ -15,10 +15,10 @@ from reconfig.core import progress
 from reconfig.core.arrays import Floats
 from reconfig.core.errors import InputError, require_count, require_number
 from reconfig.core.execution import Workers
+from reconfig.core.threads_blas import one_blas_thread
 from reconfig.stability.evaluator import Evaluator
 from reconfig.stability.security.draws import draw_spectra, rows_of
 from reconfig.stability.security.noise import Noise
-from reconfig.stability.spectrum import one_thread_each
 from reconfig.stability.states import State
 
 MOST_DRAWS = 20_000_000
@@ -117,5 +117,5 @@ class _Draws:
 
     def alone(self, block: tuple[int, int, int]) -> tuple[np.ndarray, Floats]:
         """In a process where the study has not already limited BLAS."""
-        with one_thread_each():
+        with one_blas_thread():
             return self(block)

@@ -11,12 +11,12 @@ import pandas as pd
 from reconfig.core.case import TableCase
 from reconfig.core.execution import Workers
 from reconfig.core.outcome import Outcome, run_record
+from reconfig.core.threads_blas import one_blas_thread
 from reconfig.stability.evaluator import Evaluator, Physics
 from reconfig.stability.modes import shared_options
 from reconfig.stability.security.assessment import Assessment, Criteria
 from reconfig.stability.security.indices import CODES
 from reconfig.stability.security.sampling import Plan
-from reconfig.stability.spectrum import one_thread_each
 from reconfig.stability.states import Selection, list_states
 
 
@@ -31,7 +31,7 @@ def assess(
 ) -> Outcome:
     started_s, evaluator = time.perf_counter(), Evaluator(case, physics)
     states, odds = list_states(case, selection)
-    with one_thread_each():
+    with one_blas_thread():
         study = Assessment(evaluator, states, criteria, workers)
         feasible = study.base_rows["solved"].any()
         sampled = bool(feasible and len(noise) and plan.samples)

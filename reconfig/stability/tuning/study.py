@@ -13,9 +13,10 @@ from reconfig.core.compiled import study_clock_s
 from reconfig.core.errors import InputError
 from reconfig.core.outcome import Outcome, options_of, run_record
 from reconfig.core.threads import core_count
+from reconfig.core.threads_blas import one_blas_thread
 from reconfig.stability.evaluator import Evaluator, Physics
 from reconfig.stability.modes import shared_options
-from reconfig.stability.spectrum import MOST_DENSE_STATES, one_thread_each
+from reconfig.stability.spectrum import MOST_DENSE_STATES
 from reconfig.stability.states import Selection, State, list_states
 from reconfig.stability.step import step_response
 from reconfig.stability.survey import Survey
@@ -30,7 +31,7 @@ _DETAIL = 6
 def tune_case(
     case: TableCase, selection: Selection, physics: Physics, request: Request, seed: int, jobs: int | None
 ) -> Outcome:
-    with one_thread_each():
+    with one_blas_thread():
         return _tune(case, selection, physics, request, seed, core_count(jobs))
 
 
