@@ -1,19 +1,16 @@
-"""Times `composite` under the DC flow on one core, beside a linear program built afresh for each state.
+"""`composite` under the DC flow on one core, beside a linear program built afresh for each state."""
 
-python experiments/benchmark_composite.py
-"""
-
-import resource
 import time
 
 import numpy as np
 import pandas as pd
-from grids import lattice, rated
 from scipy.optimize import linprog
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
-from timing import header, row
 
 import reconfig as rc
+
+from .grids import lattice, rated
+from .timing import header, peak_mb, row, sized
 
 
 def plain_states_per_s(grid, count):
@@ -56,7 +53,6 @@ def timed(name, grid, plain_per_s, **options):
     result = rc.composite(grid, jobs=1, **options)
     seconds, states, summary = result.run["seconds"], result.run["evaluations"], result.summary
     error = f"{100 * summary['eens_mwh_se'] / summary['eens_mwh']:.2f} %" if summary["samples"] else ""
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     per_s = states / seconds
     row(
         name,
@@ -65,19 +61,19 @@ def timed(name, grid, plain_per_s, **options):
         f"{per_s:,.0f}",
         f"{per_s / plain_per_s:,.0f}",
         error,
-        f"{peak_mb:,.0f}",
+        f"{peak_mb():,.0f}",
     )
 
 
-def main():
+def studies() -> None:
     rts = rc.load("rts79")
     rc.composite(rts, samples=1000)
     plain = plain_states_per_s(rts, 300)
     header("Work", "States", "Seconds", "States a second", "Times a plain LP", "Error of EENS", "Peak MB")
-    timed("RTS-79 at the peak", rts, plain, load="peak", samples=1_000_000)
-    timed("RTS-79 hourly, LOLP and EENS to 1 %", rts, plain, precision=0.01)
-    timed("The same, with no control variate", rts, plain, precision=0.01, control_variate=False)
-    timed("The same, by importance", rts, plain, precision=0.01, importance=True)
+    timed("RTS-79 at the peak", rts, plain, load="peak", samples=sized(1_000_000, 1000))
+    timed("RTS-79 hourly, LOLP and EENS to 1 %", rts, plain, precision=sized(0.01, 0.3))
+    timed("The same, with no control variate", rts, plain, precision=sized(0.01, 0.3), control_variate=False)
+    timed("The same, by importance", rts, plain, precision=sized(0.01, 0.3), importance=True)
     timed(
         "RTS-79 at the peak, branches alone, by importance",
         rts,
@@ -86,11 +82,7 @@ def main():
         fail="branches",
         importance=True,
     )
-    for rows, columns, headroom in ((40, 50, 3.0), (40, 50, 1.5), (100, 100, 3.0)):
+    for rows, columns, headroom in sized([(40, 50, 3.0), (40, 50, 1.5), (100, 100, 3.0)], [(4, 5, 1.5)]):
         grid = rated(lattice(rows, columns), headroom)
         name = f"{rows * columns:,} buses rated at {headroom:g} times their flows, single contingencies"
         timed(name, grid, plain_states_per_s(grid, 3), order=1)
-
-
-if __name__ == "__main__":
-    main()

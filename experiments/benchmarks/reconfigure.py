@@ -1,18 +1,15 @@
-"""Quality and time of `reconfigure`, beside pandapower's power flow if that is installed.
-
-Name the parts to run, or none for all: auto, large, heuristics, tabu, milp.
-"""
+"""Quality and time of `reconfigure`, beside pandapower's power flow if that is installed."""
 
 from __future__ import annotations
 
 import statistics
-import sys
 from importlib.util import find_spec
 
 import pandas as pd
-from timing import header, median_seconds, row
 
 import reconfig
+
+from .timing import each, header, median_seconds, row, sized
 
 BEST_KW = {33: 139.5513, 69: 99.6189, 84: 469.8775, 118: 869.7299, 136: 280.1932}
 # Least cost at mean duration, SAIDI and EENS over the switch groups of Nascimento (2009).
@@ -76,15 +73,15 @@ def auto() -> None:
         "Proved gap",
         "States per pandapower flow",
     )
-    for buses, best_kw in BEST_KW.items():
+    for buses, best_kw in each(*BEST_KW.items()):
         network = reconfig.load(f"loss-{buses}")
-        runs = [reconfig.reconfigure(network, seed=seed) for seed in range(20)]
+        runs = [reconfig.reconfigure(network, seed=seed) for seed in range(sized(20, 2))]
         hits = sum(abs(result.summary["loss_kw"] - best_kw) < 0.01 for result in runs)
         gap = f"{100 * runs[0].summary['gap']:.0f} %"
         row(
             f"`loss-{buses}`",
             f"{best_kw:.2f}",
-            f"{hits} of 20",
+            f"{hits} of {len(runs)}",
             seconds(runs),
             gap,
             beside_peer(network, runs),
@@ -101,13 +98,15 @@ def large() -> None:
         "States per pandapower flow",
     )
     one = reconfig.load("loss-136")
-    for name, network, seeds, known_kw in (
+    for name, network, seeds, known_kw in each(
         ("3 copies of `loss-136`", copies(one, 3), 10, 3 * 280.193208),
         ("Synthetic, 400 buses", reconfig.synthetic(458, ties=60, switch_share=1), 10, None),
         ("75 copies of `loss-136`", copies(one, 75), 2, 75 * 280.193208),
         ("Synthetic, 10,000 buses", reconfig.synthetic(10_252, ties=260, switch_share=1), 2, None),
     ):
-        runs = [reconfig.reconfigure(network, minimize="losses", seed=seed) for seed in range(seeds)]
+        runs = [
+            reconfig.reconfigure(network, minimize="losses", seed=seed) for seed in range(sized(seeds, 1))
+        ]
         losses_kw = [result.summary["loss_kw"] for result in runs]
         over_kw = max(losses_kw) - (known_kw or min(losses_kw))
         ties = len(runs[0].tables["open_points"])
@@ -123,7 +122,7 @@ def heuristics() -> None:
         "Its seconds, median / worst",
         "Its Q, mean",
     )
-    for solver in ("tabu", "es", "de"):
+    for solver in each("tabu", "es", "de"):
         rbts = [
             reconfig.reconfigure(
                 case, minimize=goal, solver=solver, seed=seed, cost_form="mean-duration"
@@ -131,12 +130,12 @@ def heuristics() -> None:
             <= least * (1 + 1e-7)
             for case, optima in GROUP_OPTIMA.items()
             for goal, least in zip(("cost", "saidi", "eens"), optima, strict=True)
-            for seed in range(10)
+            for seed in range(sized(10, 1))
         ]
         small, runs = (
             [
                 reconfig.reconfigure(f"loss-{buses}", solver=solver, seed=seed, best_known=BEST_KW[buses])
-                for seed in range(10)
+                for seed in range(sized(10, 1))
             ]
             for buses in (33, 136)
         )
@@ -144,7 +143,14 @@ def heuristics() -> None:
         over = [100 * (result.summary["loss_kw"] / BEST_KW[136] - 1) for result in runs]
         q_pct = statistics.mean(result.summary["q_pct"] for result in runs)
         spread = f"{statistics.median(over):.3f} / {max(over):.3f} %"
-        row(solver, f"{sum(rbts)} of {len(rbts)}", f"{hits} of 10", spread, seconds(runs), f"{q_pct:.3f} %")
+        row(
+            solver,
+            f"{sum(rbts)} of {len(rbts)}",
+            f"{hits} of {len(small)}",
+            spread,
+            seconds(runs),
+            f"{q_pct:.3f} %",
+        )
 
 
 def tabu() -> None:
@@ -156,11 +162,13 @@ def tabu() -> None:
         "States scored",
         "Times as fast as `evaluate` on each",
     )
-    for ties, share in ((6, 0.3), (20, 1.0)):
+    for ties, share in each((6, 0.3), (20, 1.0)):
         network = reconfig.synthetic(2_900, feeders=4, loads=760, ties=ties, switch_share=share)
         one_s = median_seconds(lambda: reconfig.evaluate(network))  # noqa: B023
         for flow in (True, False):
-            run = reconfig.reconfigure(network, solver="tabu", iterations=200, flow=flow, jobs=1).run
+            run = reconfig.reconfigure(
+                network, solver="tabu", iterations=sized(200, 3), power_flow=flow, jobs=1
+            ).run
             ratio = one_s * run["evaluations"] / run["seconds"]
             row(
                 ties,
@@ -174,14 +182,7 @@ def tabu() -> None:
 
 def milp() -> None:
     header("Case", "Loss, kW", "Proved gap", "Seconds")
-    for buses in BEST_KW:
+    for buses in each(*BEST_KW):
         result = reconfig.reconfigure(f"loss-{buses}", solver="milp")
         gap = "optimal" if result.status == "optimal" else f"{100 * result.summary['gap']:.2f} %"
         row(f"`loss-{buses}`", f"{result.summary['loss_kw']:.2f}", gap, f"{result.run['seconds']:.0f}")
-
-
-if __name__ == "__main__":
-    reconfig.reconfigure("loss-69")  # loads the kernels
-    parts = {part.__name__: part for part in (auto, large, heuristics, tabu, milp)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()

@@ -1,24 +1,16 @@
-"""The stability studies: the fitness of `tune` beside ANDES, its answers, noise draws, and large systems.
-
-Name some of fitness, tuning, noise and large to run only those.
-"""
+"""The fitness of `tune` beside ANDES, its answers, noise draws, and `modes` on large systems."""
 
 from __future__ import annotations
 
-import json
 import logging
-import resource
-import subprocess
-import sys
+import re
 import tempfile
 import time
 import warnings
+from importlib.util import find_spec
 from pathlib import Path
 
-import andes
 import numpy as np
-from grids import chain, lattice
-from timing import header, median_seconds, row
 
 import reconfig as rc
 from reconfig.stability.evaluator import Evaluator, Physics
@@ -28,15 +20,22 @@ from reconfig.stability.tuning.plant import Plant
 from reconfig.stability.tuning.request import Request
 from reconfig.stability.tuning.sites import Sites
 
-CASES = Path(andes.__file__).parent / "cases"
+from .grids import chain, lattice
+from .timing import command, each, header, median_seconds, row, sized
+
 FILES = {
     "Kundur": ("kundur/kundur.raw", "kundur/kundur_full.dyr"),
     "NPCC": ("npcc/npcc.raw", "npcc/npcc_full.dyr"),
 }
 
 
+def files(name: str) -> list[Path]:
+    return [Path(find_spec("andes").origin).parent / "cases" / file for file in FILES[name]]
+
+
 def loaded(name: str) -> rc.Grid:
-    return rc.load(CASES / FILES[name][0], dynamics=CASES / FILES[name][1])
+    raw, dyr = files(name)
+    return rc.load(raw, dynamics=dyr)
 
 
 def least_damping_pct(values: np.ndarray) -> float:
@@ -44,11 +43,15 @@ def least_damping_pct(values: np.ndarray) -> float:
     return float((-100 * values.real / abs(values)).min())
 
 
-def peer_system(name: str, grid: rc.Grid) -> andes.System:
+def peer_system(name: str, grid: rc.Grid) -> object:
+    import andes
+
+    logging.getLogger("andes").setLevel(logging.ERROR)
+    warnings.filterwarnings("ignore", "An ill-conditioned matrix")
     with tempfile.TemporaryDirectory() as folder:
         rc.convert(grid, dyr := Path(folder, "all.dyr"))
         system = andes.load(
-            str(CASES / FILES[name][0]), addfile=str(dyr), setup=False, no_output=True, default_config=True
+            str(files(name)[0]), addfile=str(dyr), setup=False, no_output=True, default_config=True
         )
     system.IEEEST.A1.v[:], system.IEEEST.A2.v[:] = [2e-4] * system.IEEEST.n, [1e-8] * system.IEEEST.n
     system.setup()
@@ -57,8 +60,11 @@ def peer_system(name: str, grid: rc.Grid) -> andes.System:
     return system
 
 
-def fitness_row(name: str) -> None:
-    """New settings on every exciter, and all eigenvalues. ANDES changes them in place."""
+def fitness_of(name: str) -> tuple[float, float, int, float]:
+    """Our seconds, those of ANDES, the states, and how far apart the damping is.
+
+    The work is new settings on every exciter, and all eigenvalues. ANDES changes them in place.
+    """
     grid, rng = loaded(name), np.random.default_rng(1)
     sites = Sites(grid, Request(), list(grid.exciters["generator"]))
     plans = rng.uniform([1, 0.1, 0.05, 0.1, 0.05], [10, 0.4, 0.05, 0.4, 0.05], (20, len(sites.names), 5))
@@ -80,14 +86,21 @@ def fitness_row(name: str) -> None:
     with one_thread_each():
         pairs = np.array([[median_seconds(one, 1) / len(plans) for one in (ours, theirs)] for _ in range(5)])
         apart = abs(np.array(ours()) - theirs()).max()
-    ours_ms, theirs_ms = 1e3 * np.median(pairs, axis=0)
-    row(name, plant.size, f"{ours_ms:.2f}", f"{theirs_ms:.2f}", f"{theirs_ms / ours_ms:.1f}", f"{apart:.3f}")
+    return *np.median(pairs, axis=0), plant.size, apart
 
 
 def fitness() -> None:
     header("Case", "States", "ms", "ANDES, ms", "Ratio", "Damping differs by, points")
-    for name in FILES:
-        fitness_row(name)
+    for name in each(*FILES):
+        ours_s, theirs_s, states, apart = fitness_of(name)
+        row(
+            name,
+            states,
+            f"{1e3 * ours_s:.2f}",
+            f"{1e3 * theirs_s:.2f}",
+            f"{theirs_s / ours_s:.1f}",
+            f"{apart:.3f}",
+        )
 
 
 def tuning() -> None:
@@ -97,8 +110,10 @@ def tuning() -> None:
         "new-england-static": (rc.load("new-england-static"), []),
     }
     header("Case", "Solver", "Seeds", "Worst, %", "Median, %", "Best, %", "Slowest, s", "Cores busy")
-    for name, (grid, outage) in problems.items():
-        for solver, seeds in {"auto": 10, "slp": 3, "de": 3, "es": 3, "cma": 3, "tabu": 3}.items():
+    for name, (grid, outage) in each(*problems.items()):
+        for solver, seeds in sized(
+            {"auto": 10, "slp": 3, "de": 3, "es": 3, "cma": 3, "tabu": 3}, {"auto": 1}
+        ).items():
             started = time.perf_counter(), time.process_time()
             results = [rc.tune(grid, outage=outage, solver=solver, seed=seed) for seed in range(1, seeds + 1)]
             busy = (time.process_time() - started[1]) / (time.perf_counter() - started[0])
@@ -108,42 +123,21 @@ def tuning() -> None:
 
 
 def noise() -> None:
+    draws = sized(10_000, 20)
     header("Case", "Draws", "One core, s", "All cores, s")
     for name, options in (("five-bus:noise", {}), ("new-england", {"noise_pct": 3, "contingencies": 0})):
         runs = [
-            rc.security(name, scenario="medium", samples=10_000, jobs=jobs, **options) for jobs in (1, None)
+            rc.security(name, scenario="medium", samples=draws, jobs=jobs, **options) for jobs in (1, None)
         ]
-        row(name, "10,000", *(f"{result.run['seconds']:.1f}" for result in runs))
+        row(name, f"{draws:,}", *(f"{result.run['seconds']:.1f}" for result in runs))
 
 
 def large() -> None:
-    """The whole command, in a process of its own. The memory is the most that any so far has taken."""
+    """The whole command."""
     header("Case", "Buses", "Machines", "States", "Seconds", "Peak MB")
-    for grid in (chain(182, 50), chain(182, 0.05), lattice(40, 50)):
+    for grid in (chain(sized(182, 2), 50), chain(sized(182, 2), 0.05), lattice(*sized((40, 50), (4, 5)))):
         with tempfile.TemporaryDirectory() as folder:
             rc.convert(grid, folder)
-            started = time.perf_counter()
-            output = subprocess.run(
-                [sys.executable, "-m", "reconfig", "modes", folder, "--json"], capture_output=True, check=True
-            )
-        seconds, peak_mb = (
-            time.perf_counter() - started,
-            resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
-        )
-        states = json.loads(output.stdout)["summary"]["states"]
-        row(
-            grid.name,
-            f"{len(grid.buses):,}",
-            len(grid.machines),
-            f"{states:,}",
-            f"{seconds:.0f}",
-            f"{peak_mb:.0f}",
-        )
-
-
-if __name__ == "__main__":
-    logging.getLogger("andes").setLevel(logging.ERROR)
-    warnings.filterwarnings("ignore", "An ill-conditioned matrix")
-    for part in (large, fitness, tuning, noise):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            part()
+            done = command("modes", folder, "--json")
+        states = "" if done.failure else re.search(r'"states": (\d+)', done.output)[1]
+        row(grid.name, f"{len(grid.buses):,}", len(grid.machines), states, *done.cells())

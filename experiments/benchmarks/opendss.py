@@ -1,6 +1,6 @@
 """`place` on the IEEE 8500-node feeder, beside OpenDSS moving a recloser and running RelCalc again.
 
-Give the path of the feeder's Master.dss, or set RECONFIG_TEST_DATA. Both sides have a meter and a relay on
+Set IEEE_8500 to the feeder's Master.dss, or RECONFIG_TEST_DATA. Both sides have a meter and a relay on
 the first line, and run on one core. The last column compares with RelCalc after the plan's commands.
 """
 
@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import os
 import random
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 from dss import DSS
-from timing import header, median_seconds, row
 
 import reconfig
 
-HEAD, MOVES = "Line.ln5815900-1", 300
+from .timing import each, header, median_seconds, row, sized
+
+HEAD, MOVES = "Line.ln5815900-1", sized(300, 10)
 
 
 def build(script: Path, *more: str) -> None:
@@ -50,7 +50,7 @@ def seconds_per_move(script: Path) -> float:
     return seconds
 
 
-def main(master: Path, script: Path) -> None:
+def compare(master: Path, script: Path) -> None:
     script.write_text(f'Redirect "{master}"\nNew EnergyMeter.m {HEAD} 1\nNew Relay.head {HEAD} 1\n', "utf-8")
     reconfig.place("rbts-bus6")  # loads the kernels and Pyomo
     header(
@@ -63,7 +63,7 @@ def main(master: Path, script: Path) -> None:
         "Ratio",
         "SAIFI differs by",
     )
-    for goal in ("saifi", "saidi", "total-cost"):
+    for goal in each("saifi", "saidi", "total-cost"):
         theirs, started = 1 / seconds_per_move(script), time.perf_counter()
         result = reconfig.place(script, minimize=goal, kinds="recloser", max_devices=10, jobs=1)
         seconds, ours = time.perf_counter() - started, result.run["evaluations"] / result.run["seconds"]
@@ -83,9 +83,10 @@ def main(master: Path, script: Path) -> None:
         )
 
 
-if __name__ == "__main__":
+def reclosers() -> None:
     default = Path(os.environ.get("RECONFIG_TEST_DATA", ""), "samples/opendss/8500-Node/Master.dss")
-    if not (path := Path(*sys.argv[1:2] or [default])).is_file():
-        sys.exit(__doc__)
+    if not (path := Path(os.environ.get("IEEE_8500", default))).is_file():
+        print("\nSkipped: set IEEE_8500 to the Master.dss of the IEEE 8500-node feeder.")
+        return
     with tempfile.TemporaryDirectory() as folder:
-        main(path.resolve(), Path(folder, "metered.dss"))
+        compare(path.resolve(), Path(folder, "metered.dss"))

@@ -1,31 +1,27 @@
-"""The AC judge of states: shedding on RTS-79, contingencies beside pandapower, large grids, and indices.
-
-Name some of shedding, contingencies, large and sampled to run only those. Times are CPU times.
-"""
+"""The AC judge in CPU time: shedding, contingencies beside pandapower, large grids, and indices."""
 
 from __future__ import annotations
 
-import resource
 import statistics
-import sys
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable
 
 import numpy as np
-from grids import lattice
-from timing import header, row
 
 import reconfig as rc
 from reconfig.bulk.ac.judge import AcJudge
 from reconfig.bulk.state import Rules, State, System
 
+from .grids import lattice
+from .timing import cpu_s, each, header, peak_mb, row, sized
 
-def cpu_s(action: Callable[..., object], *arguments: object) -> float:
-    started = time.process_time()
-    action(*arguments)
-    return time.process_time() - started
+WORKS = (
+    "pandapower `run_contingency`, reactive limits on",
+    "power flow and problems",
+    "the same, with a new judge",
+    "with correction",
+)
 
 
 def judge_of(grid: rc.Grid, **rules: bool) -> AcJudge:
@@ -50,7 +46,7 @@ def shedding() -> None:
     judge = judge_of(rc.load("rts79"))
     circuit = judge.system.circuit
     header("RTS-79 at peak, out", "MW shed", "ms", "ms with flows")
-    for out in (["L1"], ["G22"], ["L4"], ["L10"], ["L27"], ["L12", "L13"], ["G22", "G23"]):
+    for out in each(["L1"], ["G22"], ["L4"], ["L10"], ["L27"], ["L12", "L13"], ["G22", "G23"]):
         state = less(judge.system.intact(), ~circuit.branches.isin(out), ~circuit.generators.isin(out))
         shed_mw = judge.judge(state, True).shed_mw.sum()
         seconds = [
@@ -84,7 +80,8 @@ def from_pandapower(net: object) -> rc.Grid:
     )
 
 
-def contingencies() -> None:
+def contingency_rounds(count: int) -> np.ndarray:
+    """Seconds for one contingency, by round and by the works of `WORKS`."""
     import pandapower
     from pandapower.contingency import run_contingency
     from pandapower.networks import case118
@@ -96,25 +93,29 @@ def contingencies() -> None:
     options = {"enforce_q_lims": True, "lightsim2grid": False}
     pandapower.runpp(net, **options)
     judge = judge_of(from_pandapower(net))
-    states, cases = single_outages(judge), {kind: {"index": net[kind].index} for kind in ("line", "trafo")}
-    works = {
-        "pandapower `run_contingency`, reactive limits on": lambda: run_contingency(
-            net, cases, options, options
-        ),
-        "power flow and problems": lambda: [judge.problems(state) for state in states],
-        "the same, with a new judge": lambda: list(map(AcJudge(judge.system).problems, states)),
-        "with correction": lambda: [judge.judge(state) for state in states],
-    }
-    works["with correction"]()
+    step = sized(1, 30)
+    states = single_outages(judge, step)
+    cases = {kind: {"index": net[kind].index[::step]} for kind in ("line", "trafo")}
     # Our runs are short, so each round takes the mean of several.
-    repeats = list(zip(works.values(), (1, 15, 15, 5), strict=True))
-    rounds = np.array([[np.mean([cpu_s(work) for _ in range(n)]) for work, n in repeats] for _ in range(5)])
-    header(f"All {len(states)} single contingencies of 118 buses", "ms each", "Times as fast", "Range")
-    for name, seconds in zip(works, rounds.T, strict=True):
+    repeats = [
+        (lambda: run_contingency(net, cases, options, options), 1),
+        (lambda: [judge.problems(state) for state in states], 15),
+        (lambda: list(map(AcJudge(judge.system).problems, states)), 15),
+        (lambda: [judge.judge(state) for state in states], 5),
+    ]
+    repeats[-1][0]()
+    rounds = [[np.mean([cpu_s(work) for _ in range(n)]) for work, n in repeats] for _ in range(count)]
+    return np.array(rounds) / len(states)
+
+
+def contingencies() -> None:
+    rounds = contingency_rounds(sized(5, 1))
+    header("Single contingencies of 118 buses", "ms each", "Times as fast", "Range")
+    for name, seconds in zip(WORKS, rounds.T, strict=True):
         least, median, most = np.quantile(rounds[:, 0] / seconds, (0, 0.5, 1))
         row(
             name,
-            f"{1e3 * np.median(seconds) / len(states):.2f}",
+            f"{1e3 * np.median(seconds):.2f}",
             f"{median:.0f}",
             f"{least:.0f} to {most:.0f}",
         )
@@ -124,7 +125,7 @@ def large() -> None:
     header(
         "Lattice, buses", "Flow and problems, ms", "First state that sheds, s", "Each later one, s", "Peak MB"
     )
-    for rows, columns in ((15, 20), (25, 40), (40, 50)):
+    for rows, columns in each((15, 20), (25, 40), (40, 50)):
         grid = lattice(rows, columns)
         grid = rc.Grid(
             buses=grid.buses.assign(vmin_pu=0.95, vmax_pu=1.05),
@@ -140,20 +141,19 @@ def large() -> None:
         ]
         first_s, *later_s = (cpu_s(judge.judge, state) for state in short)
         assert all(judge.judge(state).shed_mw.any() for state in short)
-        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         row(
             f"{rows * columns:,}",
             f"{1e3 * flow_s:.1f}",
             f"{first_s:.1f}",
             f"{np.mean(later_s):.2f}",
-            f"{peak_mb:.0f}",
+            f"{peak_mb():.0f}",
         )
 
 
 def sampled() -> None:
     """The excess over a network that loses and limits nothing, added to that one's exact result."""
     header("At peak", "Samples", "States", "Unsolved", "LOLP", "EPNS, MW", "ms a state")
-    for name, samples in (("rbts", 1_000_000), ("rts79", 20_000)):
+    for name, samples in each(("rbts", sized(1_000_000, 1000)), ("rts79", 20_000)):
         judge, rng = judge_of(grid := rc.load(name)), np.random.default_rng(1)
         intact, branches = judge.system.intact(), len(grid.branches)
         outage_h = np.concatenate(
@@ -185,9 +185,3 @@ def sampled() -> None:
         row(
             name, f"{samples:,}", f"{len(counts):,}", unsolved, *indices, f"{1e3 * seconds / len(counts):.1f}"
         )
-
-
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (shedding, contingencies, large, sampled)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()

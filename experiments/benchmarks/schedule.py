@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from timing import header, row
 
 import reconfig as rc
+
+from .timing import each, header, row, sized
 
 # Requests, crews, and the longest window in weeks.
 SIZES = [(30, 3, 20), (40, 3, 20), (50, 3, 20), (50, 4, 20), (50, None, 52)]
@@ -27,7 +28,7 @@ def with_requests(count: int, crews: int | None, window_weeks: int, seed: int = 
 
 def growth() -> None:
     header("Requests", "Crews", "Windows, weeks", "Status", "System-min", "Gap, %", "Sets scored", "Seconds")
-    for count, crews, weeks in SIZES:
+    for count, crews, weeks in sized(SIZES, [(6, 2, 20)]):
         result = rc.schedule(with_requests(count, crews, weeks), jobs=1)
         summary, run = result.summary, result.run
         figures = f"{summary['objective']:.4f}", f"{100 * summary['gap']:.2f}", f"{run['evaluations']:,}"
@@ -37,14 +38,9 @@ def growth() -> None:
 def clustering() -> None:
     """Each plan is scored again with every distinct hour as a level of its own."""
     header("Load factor", "Levels", "System-min", "Hour by hour", "Error, %")
-    for load_factor in (1.0, 1.2):
-        for levels in (3, 10, 20, 50):
+    for load_factor in each(1.0, 1.2):
+        for levels in each(3, 10, 20, 50):
             result = rc.schedule("rts79", load_levels=levels, load_factor=load_factor)
             hourly = rc.schedule(result.network, load_levels=8736, load_factor=load_factor)
             own, true = result.summary["objective"], hourly.summary["objective"]
             row(load_factor, levels, f"{own:.4f}", f"{true:.4f}", f"{100 * (own / true - 1):+.2f}")
-
-
-if __name__ == "__main__":
-    growth()
-    clustering()

@@ -1,4 +1,4 @@
-"""Speed, memory and scaling of `simulate`, and how often its intervals hold the truth. Unix only."""
+"""Speed, memory and scaling of `simulate`, and how often its intervals hold the truth."""
 
 from __future__ import annotations
 
@@ -11,15 +11,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from benchmark_commands import run
-from timing import header, row
 
 import reconfig as rc
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.support.cluster import cluster
-
-_MAKE = "import sys, reconfig; reconfig.convert(reconfig.synthetic(200_000, loads=50_000), sys.argv[1])"
+from .timing import command, header, python, row, run, sized
 
 
 def plain_python(network: rc.Network, years: int) -> tuple[float, float]:
@@ -59,7 +54,10 @@ def one_core() -> None:
     ]:
         years_a_second(case, 100, **options)
         runs = [
-            (years_a_second(case, 3_000_000, jobs=1, **options), *plain_python(network, 100_000))
+            (
+                years_a_second(case, sized(3_000_000, 1000), jobs=1, **options),
+                *plain_python(network, sized(100_000, 20_000)),
+            )
             for _ in range(3)
         ]
         ours, theirs, saidi_h = map(statistics.median, zip(*runs, strict=True))
@@ -68,6 +66,9 @@ def one_core() -> None:
 
 
 def scaling() -> None:
+    sys.path.insert(0, str(Path(__file__).parents[2]))
+    from tests.support.cluster import cluster
+
     header("Workers", "Years a second", "Over one core")
     with tempfile.TemporaryDirectory() as folder, cluster(folder) as dask:
         ways = {
@@ -78,7 +79,10 @@ def scaling() -> None:
         years_a_second("rbts-bus2", 1_000_000, scheduler=dask.address)
         years_a_second("rbts-bus2", 100)
         rates = np.array(
-            [[years_a_second("rbts-bus2", 20_000_000, **way) for way in ways.values()] for _ in range(5)]
+            [
+                [years_a_second("rbts-bus2", sized(20_000_000, 10_000), **way) for way in ways.values()]
+                for _ in range(5)
+            ]
         )
     for label, rate, ratio in zip(
         ways, np.median(rates, axis=0), np.median(rates / rates[:, :1], axis=0), strict=True
@@ -87,12 +91,13 @@ def scaling() -> None:
 
 
 def large() -> None:
-    header("200,000 branches, 50,000 loads", "Seconds", "Peak MB", "Over `evaluate`")
+    count = sized(200_000, 400)
+    header(f"{count:,} branches, {count // 4:,} loads", "Seconds", "Peak MB", "Over `evaluate`")
     with tempfile.TemporaryDirectory() as folder:
-        run("-c", _MAKE, folder)
-        for warm in (["evaluate"], ["simulate", "--years", "2"]):
-            run("-m", "reconfig", *warm, "synthetic:2000")
-        seconds = []
+        run(*python("cases.feeders", folder, count, count // 4)).checked()
+        for warm in (["evaluate", "--second-order"], ["simulate", "--years", "2"]):
+            command(*warm, "synthetic:2000")
+        runs = []
         for words in (
             ["evaluate"],
             ["evaluate", "--second-order"],
@@ -100,28 +105,17 @@ def large() -> None:
             ["simulate", "--years", "1000"],
             ["simulate", "--years", "4000"],
         ):
-            started = time.perf_counter()
-            peak_mb = run("-m", "reconfig", *words, folder)
-            seconds.append(time.perf_counter() - started)
-            row(
-                f"`{' '.join(words)}`",
-                f"{seconds[-1]:.1f}",
-                f"{peak_mb:,.0f}",
-                f"{seconds[-1] / seconds[0]:.1f}",
-            )
+            runs.append(done := command(*words, folder))
+            ratio = "" if done.failure else f"{done.seconds / runs[0].checked().seconds:.1f}"
+            row(f"`{' '.join(words)}`", *done.cells(), ratio)
 
 
 def coverage() -> None:
     names = ["saifi", "saidi_h", "eens_mwh"]
-    header("Of 400 seeds at 10,000 years", *names)
+    seeds = sized(400, 2)
+    header(f"Of {seeds} seeds at 10,000 years", *names)
     for case in map(rc.load, ("rbts-bus2", "rbts-bus4", "rbts-bus5", "rbts-bus6")):
         truth = rc.evaluate(case).summary
-        runs = [rc.simulate(case, years=10_000, seed=seed, watch="LP1").summary for seed in range(400)]
+        runs = [rc.simulate(case, years=10_000, seed=seed, watch="LP1").summary for seed in range(seeds)]
         held = ([abs(one[name] - truth[name]) < 1.96 * one[f"{name}_se"] for one in runs] for name in names)
         row(case.name, *(f"{100 * np.mean(hits):.1f} %" for hits in held))
-
-
-if __name__ == "__main__":
-    for part in (large, one_core, scaling, coverage):  # a child's peak memory starts from its parent's
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            part()

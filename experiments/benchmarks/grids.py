@@ -123,3 +123,18 @@ def rated(grid: rc.Grid, headroom: float, seed: int = 1) -> rc.Grid:
         ),
         generators=units.assign(failure_rate_per_yr=2, repair_time_h=40),
     )
+
+
+def fleet(count: int, decimals: int, maintained: bool) -> rc.Grid:
+    """Units of 5 to 400 MW. The reserve is the mean outage and three standard deviations."""
+    rng = np.random.default_rng(1)
+    sizes_mw, weeks = rng.uniform(5, 400, count).round(decimals), rng.integers(5, 42, count)
+    peak_mw = 0.95 * sizes_mw.sum() - 3 * np.sqrt(0.05 * 0.95 * sizes_mw @ sizes_mw)
+    units = {"id": range(count), "bus": "B", "pmax_mw": sizes_mw}
+    plan = {"generator": range(count), "first_week": weeks, "last_week": weeks + 2}
+    return rc.Grid(
+        buses=[{"id": "B", "type": "slack", "p_mw": peak_mw}],
+        generators=units | {"failure_rate_per_yr": 5, "repair_time_h": 8760 / 95},
+        load_curve=rc.load("rts79").load_curve,
+        unit_maintenance=plan if maintained else None,
+    )

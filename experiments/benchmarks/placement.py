@@ -1,24 +1,22 @@
-"""Time and proof of `place`, beside the same Pyomo model handed whole to HiGHS at its defaults.
-
-Name the parts to run, or none for all: proofs, counts, limits.
-"""
+"""Time and proof of `place`, beside the same Pyomo model handed whole to HiGHS at its defaults."""
 
 from __future__ import annotations
 
 import statistics
-import sys
 import time
 from typing import Any
 
 import pyomo.environ as pyo
-from feeders import TWO_SWITCH_TYPES, synthetic_tables
 from pyomo.contrib.solver.solvers.highs import Highs
-from timing import header, median_seconds, row
 
 import reconfig
 
+from .feeders import TWO_SWITCH_TYPES, synthetic_tables
+from .timing import header, median_seconds, row, sized
+
 PEER_LIMIT_S = 60
-CASES = [(4, 50, 250_000), (1, 200, 100_000), (20, 50, 1_200_000)]  # feeders, sites in each, budget
+# Feeders, sites in each, budget.
+CASES = sized([(4, 50, 250_000), (1, 200, 100_000), (20, 50, 1_200_000)], [(2, 8, 30_000)])
 
 
 def two_switch_case(feeders: int, sites: int, remote: bool) -> reconfig.Network:
@@ -36,6 +34,7 @@ def plain_highs(network: reconfig.Network, budget: float) -> tuple[float, float]
 
 
 def proofs() -> None:
+    reconfig.place("rbts-bus6")  # loads the kernels and Pyomo
     header(
         "Sites / feeders",
         "Breakers and ties",
@@ -53,7 +52,7 @@ def proofs() -> None:
             seconds, gap, bound = result.run["seconds"], result.summary["gap"], result.summary["bound"]
             peer_s, peer_gap = plain_highs(network, budget)
             tabu = [
-                reconfig.place(network, budget=budget, solver="tabu", time_limit=4.8, seed=seed)
+                reconfig.place(network, budget=budget, solver="tabu", time_limit=sized(4.8, 0.1), seed=seed)
                 for seed in range(5)
             ]
             excess = [100 * (run.summary["objective"] / bound - 1) for run in tabu]
@@ -70,14 +69,17 @@ def proofs() -> None:
 
 
 def counts() -> None:
-    network = reconfig.Network(**synthetic_tables(1, 900, ties_each=0), catalog=TWO_SWITCH_TYPES[:1])
+    reconfig.place("rbts-bus6")  # loads the kernels and Pyomo
+    network = reconfig.Network(
+        **synthetic_tables(1, nodes := sized(900, 60), ties_each=0), catalog=TWO_SWITCH_TYPES[:1]
+    )
     curve = reconfig.place(network, minimize="eens", curve=True).tables["curve"]
     every_s = median_seconds(lambda: reconfig.place(network, minimize="eens", curve=True))
     one = reconfig.place(network, minimize="eens", max_devices=20, solver="milp")
     difference = abs(curve["objective"][20] / one.summary["objective"] - 1)
     header("Nodes", "Counts", "Tree program, all counts, s", "MILP, 20 devices, s", "Ratio", "They differ by")
     row(
-        900,
+        nodes,
         len(curve),
         f"{every_s:.2f}",
         f"{one.run['seconds']:.1f}",
@@ -89,14 +91,7 @@ def counts() -> None:
 def limits() -> None:
     """What the default time limit leaves unproved as one feeder grows."""
     header("Sites in one feeder", "Seconds", "Proved gap")
-    for sites in (500, 1_000, 5_000):
+    for sites in sized([500, 1_000, 5_000], [20]):
         result = reconfig.place(two_switch_case(1, sites, remote=True), budget=100_000)
         gap = "optimal" if result.status == "optimal" else f"{100 * result.summary['gap']:.1f} %"
         row(f"{sites:,}", f"{result.run['seconds']:.0f}", gap)
-
-
-if __name__ == "__main__":
-    reconfig.place("rbts-bus6")  # loads the kernels and Pyomo
-    parts = {part.__name__: part for part in (proofs, counts, limits)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()

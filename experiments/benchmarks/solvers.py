@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 from deap import algorithms, base, cma, creator, tools
 from scipy.optimize import differential_evolution
-from timing import header, row
 
 import reconfig
 
-GENES, BOUND, EVALUATIONS, SEEDS = 20, 5.12, 40_000, 5
+from .timing import header, row, sized
+
+GENES, BOUND, EVALUATIONS, SEEDS = 20, 5.12, sized(40_000, 800), sized(5, 1)
 Function = Callable[[np.ndarray], np.ndarray]
 Run = Callable[[Function, int], tuple[float, int]]  # the best value, and the evaluations spent
 
@@ -95,14 +96,14 @@ def measure(run: Run, function: Function) -> tuple[float, float]:
     return statistics.median(values), statistics.median(costs_us)
 
 
-def main() -> None:
+def beside_peers() -> None:
     peers = {
         "es": ("DEAP `eaMuPlusLambda`", deap_es),
         "cma": ("DEAP `eaGenerateUpdate`", deap_cma),
         "de": ("scipy `differential_evolution`", scipy_de),
     }
     print(
-        f"{GENES} real variables, {EVALUATIONS:,} evaluations, medians of {SEEDS} seeds. Both optima are 0."
+        f"\n{GENES} real variables, {EVALUATIONS:,} evaluations, medians of {SEEDS} seeds. Both optima are 0."
     )
     header("Function", "Solver", "Peer", "Best", "Peer's best", "µs an evaluation", "Peer's", "Ratio")
     for function in (rastrigin, rosenbrock):
@@ -111,7 +112,3 @@ def main() -> None:
             peer_value, peer_us = measure(peer, function)
             figures = [f"{value:.2g}", f"{peer_value:.2g}", f"{cost_us:.1f}", f"{peer_us:.1f}"]
             row(function.__name__.title(), f"`{solver}`", name, *figures, f"{peer_us / cost_us:.1f}")
-
-
-if __name__ == "__main__":
-    main()

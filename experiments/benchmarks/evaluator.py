@@ -9,8 +9,6 @@ from __future__ import annotations
 from importlib.util import find_spec
 
 import numpy as np
-from feeders import synthetic_tables
-from timing import header, median_seconds, row
 
 import reconfig
 from reconfig.distribution.reliability.channels import Conventions, build_channels
@@ -18,7 +16,15 @@ from reconfig.distribution.reliability.devices import device_models
 from reconfig.distribution.reliability.evaluator import Evaluator
 from reconfig.distribution.reliability.layout import build_layout
 
+from .feeders import synthetic_tables
+from .timing import each, header, median_seconds, row, sized
+
 MIX = {"fuse": 0.4, "switch": 0.3, "remote_switch": 0.2, "recloser": 0.1}
+
+
+def network_of(feeders: int, branches: int, share: float) -> reconfig.Network:
+    mix = {kind: share * part for kind, part in MIX.items()}
+    return reconfig.Network(**synthetic_tables(feeders, branches, devices=mix))
 
 
 def our_seconds(network: reconfig.Network, jobs: int | None) -> float:
@@ -26,7 +32,7 @@ def our_seconds(network: reconfig.Network, jobs: int | None) -> float:
     layout = build_layout(network, models, device_model, network._wiring.ends(network.candidates))
     evaluator = Evaluator(layout, models, build_channels(network, Conventions()), jobs)
     free = np.setdiff1d(np.arange(1, len(layout.node_block)), layout.graph.block_start)
-    plans = np.tile(layout.plan, (2_000_000 // len(free), 1))
+    plans = np.tile(layout.plan, (sized(2_000_000, 10_000) // len(free), 1))
     plans[:, free] = np.random.default_rng(1).permuted(plans[:, free], axis=1)
     return median_seconds(lambda: evaluator.score(plans)) / len(plans)
 
@@ -56,14 +62,13 @@ def opendss(network: reconfig.Network) -> tuple[float, float]:
     return median_seconds(lambda: meters.DoReliabilityCalc(False)), meters.SAIFI
 
 
-def main() -> None:
+def per_branch() -> None:
     header(
         "Branches", "With a device", "ns per branch", "On all cores", "OpenDSS", "Ratio", "SAIFI differs by"
     )
-    for feeders, each in ((4, 250), (10, 1_000), (100, 1_000)):
+    for feeders, branches in each((4, 250), (10, 1_000), (100, 1_000)):
         for share in (0.25, 0.8):
-            mix = {kind: share * part for kind, part in MIX.items()}
-            network, count = reconfig.Network(**synthetic_tables(feeders, each, devices=mix)), feeders * each
+            network, count = network_of(feeders, branches, share), feeders * branches
             one, every = (1e9 * our_seconds(network, jobs) / count for jobs in (1, None))
             peer = ["-"] * 3
             if find_spec("dss"):
@@ -75,7 +80,3 @@ def main() -> None:
                     f"{difference:.0e}",
                 ]
             row(f"{count:,}", f"{100 * share:.0f} %", f"{one:.0f}", f"{every:.0f}", *peer)
-
-
-if __name__ == "__main__":
-    main()
