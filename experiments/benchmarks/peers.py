@@ -38,7 +38,7 @@ def shedding() -> tuple[float, float]:
 
 # The work, the peer, its module, and what gives our seconds and the peer's.
 PAIRS: list[tuple[str, str, str, Callable[[], tuple[float, ...]]]] = [
-    ("Evaluating a plan of 10,000 branches", "OpenDSS", "dss", evaluation),
+    (f"Evaluating a plan of {sized(10_000, 100):,} branches", "OpenDSS", "dss", evaluation),
     ("A state of `loss-136` in the search, or one power flow", "pandapower", "pandapower", feeder_flow),
     ("An AC contingency of 118 buses", "pandapower", "pandapower", contingency),
     ("Scoring stabilizer settings on Kundur", "ANDES", "andes", lambda: stability.fitness_of("Kundur")[:2]),

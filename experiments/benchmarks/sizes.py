@@ -27,7 +27,7 @@ def cell(done: Run) -> str:
     if done.failure:
         return done.failure
     status = re.search(r'"status": "(\w+)"', done.output)[1]
-    return f"{done.seconds:.1f} s, {done.peak_mb:,.0f} MB" + ("" if status == "ok" else f", `{status}`")
+    return f"{done.seconds:.1f} s, {done.peak_mb:,.0f} MB" + ("" if status == "done" else f", `{status}`")
 
 
 def studies() -> None:
