@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 import zipfile
 from collections.abc import Callable, Mapping
@@ -22,10 +23,10 @@ from reconfig.core.limits import MAX_UNZIPPED_BYTES, MAX_ZIP_RATIO, require_with
 from reconfig.core.schema import Column, Table
 from reconfig.core.tables import RawTable
 from reconfig.formats.grid import Known
+from reconfig.formats.sheet_rows import LAST_ROW, with_rows
 from reconfig.formats.text_file import require_file
 from reconfig.formats.worksheet import read_sheet
 
-_LAST_ROW = 1_048_576
 _SMALL_BYTES = 10 * 1024**2  # so little may be packed as tightly as it likes
 
 
@@ -83,43 +84,40 @@ def sheet_titles(path: Path) -> list[str]:
 
 def write_workbook(frames: Mapping[str, pd.DataFrame], schemas: Mapping[str, Table], path: Path) -> None:
     """Write a sheet for each table. Header notes and drop-down lists come from its schema."""
-    book = openpyxl.Workbook(write_only=True)
+    book, headers = openpyxl.Workbook(write_only=True), io.BytesIO()
     for name, frame in frames.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         known = {column.name: column for column in schemas[name].columns}
         sheet.append([_header(sheet, i, label, known.get(label)) for i, label in enumerate(frame.columns)])
-        for row in frame.itertuples(index=False):
-            sheet.append([_cell(sheet, value) for value in row])
-    book.save(path)
+    text_style = _text(sheet, "").style_id
+    book.save(headers)
+    names = {sheet.path.lstrip("/"): name for sheet, name in zip(book.worksheets, frames, strict=True)}
+    with zipfile.ZipFile(headers) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for entry in source.namelist():
+            with archive.open(entry, "w") as file:
+                xml, table = source.read(entry), names.get(entry)
+                file.writelines([xml] if table is None else with_rows(xml, table, frames[table], text_style))
 
 
 def _header(sheet: Any, position: int, label: str, column: Column | None) -> Any:
     letter = get_column_letter(position + 1)
     sheet.column_dimensions[letter].width = max(14, len(label) + 3)
-    cell = _cell(sheet, label)
+    cell = _text(sheet, label)
     cell.font = Font(bold=column is not None and column.required)
     if column is not None:
         cell.comment = Comment(column.meaning.replace("`", ""), "reconfig")
         if column.kind == "text":
             sheet.column_dimensions[letter].number_format = "@"  # so that 007 stays 007
         if choices := ("yes", "no") if column.kind == "flag" else column.choices:
-            cells = f"{letter}2:{letter}{_LAST_ROW}"
+            cells = f"{letter}2:{letter}{LAST_ROW}"
             options = f'"{",".join(choices)}"'
             sheet.data_validations.append(DataValidation("list", options, allow_blank=True, sqref=cells))
     return cell
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    if pd.isna(value) or value == "":
-        return None
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type = "s"  # never a formula
-        cell.number_format = "@"
-        return cell
-    if float(f"{value:.16g}") == value:
-        return value
-    cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would drop the 17th digit
-    cell.data_type = "n"
+def _text(sheet: Any, value: str) -> Any:
+    cell = WriteOnlyCell(sheet, value)
+    cell.data_type = "s"  # never a formula
+    cell.number_format = "@"
     return cell
