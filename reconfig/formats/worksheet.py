@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 # The public reader fills every gap up to the farthest cell, knows of no merged cells, and gives either the
 # formulas or their results.
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
 
 from reconfig.core.cells import as_text, keyword
 from reconfig.core.errors import InputError, Issue
@@ -42,6 +42,9 @@ class _Parser(WorkSheetParser):
         self.calculated = False
 
     def parse_cell(self, element: Any) -> Any:
+        if len(element) == 1 and (text := _plain_text(element)) is not None:
+            element.remove(element[0])  # openpyxl would build a rich text for it, which is slow
+            return super().parse_cell(element) | {"value": text, "data_type": "s"}
         cell = super().parse_cell(element)
         if (formula := element.find(FORMULA_TAG)) is not None:
             text = Uncalculated(f"={formula.text or '...'}")
@@ -52,6 +55,12 @@ class _Parser(WorkSheetParser):
             else:
                 self.calculated = True
         return cell
+
+
+def _plain_text(cell: Any) -> str | None:
+    inline = cell[0]
+    is_plain = inline.tag == INLINE_STRING and len(inline) == 1 and inline[0].tag.endswith("}t")
+    return inline[0].text if is_plain and cell.get("t") == "inlineStr" else None
 
 
 def read_sheet(file: str, sheet: Any, known: Known, stale: bool) -> RawTable:
