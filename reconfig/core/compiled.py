@@ -49,19 +49,26 @@ def kernel(function: _Function) -> _Function:
 
 def step(function: _Function) -> _Function:
     """Compile a part of a kernel. Only kernels can call it."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    compiled: Any = _compile(function, no_cpython_wrapper=True, forceinline=True)
+    # Numba would compile it once more for each constant that it is given, or that a counter starts from.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(_Function, compiled)
 
 
 def sized_for(function: _Function, nodes: int) -> _Function:
     """A kernel; or, for the first few hundred nodes, its plain Python, which is done before it would compile.
 
-    It suits only kernels whose arithmetic is the same in numpy's scalars.
+    It suits only kernels whose arithmetic is the same in numpy's scalars. A node is some 0.1 ms of Python.
     """
-    compiled: Any = function
-    _interpreted_nodes[function] += nodes
-    if compiled.signatures or _interpreted_nodes[function] > _MOST_INTERPRETED_NODES:
+    if not _is_small(function, nodes):
         return function
-    return cast(_Function, np.errstate(all="ignore")(_interpreted(compiled)))
+    return cast(_Function, np.errstate(all="ignore")(_interpreted(function)))
+
+
+def _is_small(compiled: Any, nodes: int) -> bool:
+    _interpreted_nodes[compiled] += nodes
+    return not compiled.overloads and _interpreted_nodes[compiled] <= _MOST_INTERPRETED_NODES
 
 
 def _interpreted(compiled: Any) -> Callable[..., Any]:

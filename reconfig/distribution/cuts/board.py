@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from reconfig.core.arrays import Bools, Floats, Ints
+from reconfig.core.compiled import sized_for
 from reconfig.core.streams import Keys, keys_of
 from reconfig.distribution.cuts import outcomes
 from reconfig.distribution.cuts.outcomes import Causes, Conditions, Outcomes, Questions
@@ -196,7 +197,7 @@ class Oracle:
         levels = np.full((2, nodes), -1)
         self._scratch = outcomes.Scratch(layout.plan.copy(), np.zeros(slots, np.int64), *levels)
         self._spans = np.empty((nodes + len(board.conditions.doubt_key) + _SPARE_ROWS, 3), np.int64)
-        outcomes.lay_zones(graph, layout.plan, self.zones, self._islands)
+        sized_for(outcomes.lay_zones, nodes // 10 + 1)(graph, layout.plan, self.zones, self._islands)
 
     def ask(self, questions: Questions) -> Outcomes:
         board, starts, spans, done = self._board, [np.zeros(1, np.int64)], [self._spans[:0]], 0
@@ -205,7 +206,8 @@ class Oracle:
             rest = Questions._make(column[done:] for column in questions)
             found = Outcomes(np.zeros(len(rest.cause) + 1, np.int64), self._spans)
             data = (self._graph, board.models, board.causes, board.conditions, singles, rest)
-            count = outcomes.answer(*data, self.zones, self._restoration, self._islands, self._scratch, found)
+            answer = sized_for(outcomes.answer, len(rest.cause) * (1 + len(self._graph.parent) // 100))
+            count = answer(*data, self.zones, self._restoration, self._islands, self._scratch, found)
             starts.append(starts[-1][-1] + found.start[1 : count + 1])
             spans.append(self._spans[: found.start[count]].copy())
             done += count

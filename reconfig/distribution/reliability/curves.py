@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
-from reconfig.core.compiled import kernel, step
+from reconfig.core.compiled import kernel, sized_for, step
 
 # A curve is a list of pieces (end_h, a, b, c): it is a + b d + c d^2 for durations d up to end_h.
 Curve = list[tuple[float, float, float, float]]
@@ -88,5 +88,7 @@ def _tabulate(curves: Curves, switched_h: float, repair_h: Floats, race: bool, v
 def tabulate(curves: Curves, repair_h: Floats, switched_h: float = math.inf, race: bool = False) -> Floats:
     """[repair time, curve]: the value of one interruption that switching would end after `switched_h`."""
     values = np.empty((len(repair_h), len(curves.start) - 1))
-    _tabulate(curves, float(switched_h), np.array(repair_h, np.float64), race, values)
+    sized_for(_tabulate, values.size // 20 + 1)(
+        curves, float(switched_h), np.array(repair_h, np.float64), race, values
+    )
     return values

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Floats, Ints
+from reconfig.core.compiled import sized_for
 from reconfig.distribution.rates import Rates
 from reconfig.distribution.reliability import general, heads, linear
 from reconfig.distribution.reliability.channels import Channels
@@ -84,22 +85,19 @@ class LinearPath:
         self._no_detail = linear.Detail.sized(0, 0, 0)
         self._work: dict[int, tuple[Ints, heads.Devices, heads.Heads, Floats]] = {}
 
-    def score(
-        self, worker: int, plans: Ints, jobs: Jobs, totals: Floats, detail: linear.Detail | None = None
-    ) -> None:
+    def score(self, worker: int, plans: Ints, jobs: Jobs, totals: Floats) -> None:
         graph = self._layout.graph
         if worker not in self._work:
             self._work[worker] = linear_work(len(graph.parent))
         work = self._work[worker]
-        linear.score_jobs(
-            graph, self._models, self._sums, plans, jobs, *work, detail or self._no_detail, totals
-        )
+        linear.score_jobs(graph, self._models, self._sums, plans, jobs, *work, self._no_detail, totals)
 
     def details(self, plan: Ints, blocks: Ints) -> Details:
         layout, sums = self._layout, self._sums
         layers, channels, nodes = sums.permanent.shape
         detail = linear.Detail.sized(layers, channels, nodes)
-        self.score(0, plan[None], Jobs.whole(1, blocks), np.zeros((len(blocks), channels)), detail)
+        data = (layout.graph, self._models, sums, plan[None], Jobs.whole(1, blocks), *linear_work(nodes))
+        sized_for(linear.score_jobs, nodes)(*data, detail, np.zeros((len(blocks), channels)))
 
         # Layers and subtrees are differences, so what should be zero can come out as rounding noise.
         top = np.append(layout.graph.block_start[:-1], 0)[layout.node_block]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reconfig.core.arrays import Floats, Ints
-from reconfig.core.compiled import kernel
+from reconfig.core.compiled import kernel, sized_for
 
 
 @kernel
@@ -21,7 +21,7 @@ def _accumulate(parent: Ints, rows: Floats, upward: bool) -> None:
 
 def _summed(parent: Ints, values: ArrayLike, upward: bool) -> Floats:
     rows = np.array(values, dtype=np.float64, order="C")
-    _accumulate(parent, rows.reshape(len(parent), -1), upward)
+    sized_for(_accumulate, rows.size // 100 + 1)(parent, rows.reshape(len(parent), -1), upward)
     return rows
 
 
