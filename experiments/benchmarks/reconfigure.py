@@ -110,7 +110,7 @@ def large() -> None:
         losses_kw = [result.summary["loss_kw"] for result in runs]
         over_kw = max(losses_kw) - (known_kw or min(losses_kw))
         ties = len(runs[0].tables["open_points"])
-        row(name, f"{ties:,}", seeds, f"{over_kw:.3f}", seconds(runs), beside_peer(network, runs))
+        row(name, f"{ties:,}", len(runs), f"{over_kw:.3f}", seconds(runs), beside_peer(network, runs))
 
 
 def heuristics() -> None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reconfig.core.arrays import Bools, Floats, Ints
-from reconfig.core.compiled import kernel
+from reconfig.core.compiled import kernel, sized_for
 from reconfig.core.graphs import components
 from reconfig.distribution.demand import mean_mw
 from reconfig.distribution.forest.scorer import Scorer
@@ -169,9 +169,11 @@ class ReliabilityScorer(Scorer):
             }
             self._work[worker] = table, self._own._replace(**views), linear_work(places)
         table, sums, (kept, devices, heads, out) = self._work[worker]
-        _sum_up(forest.node, forest.parent, self._own_table, self._rows, table)
+        sized_for(_sum_up, len(forest.node) // 3 + 1)(
+            forest.node, forest.parent, self._own_table, self._rows, table
+        )
         jobs = Jobs.whole(1, np.arange(len(totals)))
-        linear.score_jobs(
+        sized_for(linear.score_jobs, len(forest.node) // 3 + 1)(
             graph,
             self.models,
             sums,

@@ -25,3 +25,14 @@ def test_plain_python_simulates_the_same_years(monkeypatch):
         monkeypatch.setattr(compiled, "_is_small", lambda *_, plain=plain: plain)
         summaries.append(dict(reconfig.simulate("rbts-bus6", years=300, stuck_probability=0.1).summary))
     assert summaries[0] == summaries[1]
+
+
+def test_plain_python_scores_other_open_points_alike(monkeypatch):
+    summaries = []
+    for plain in (True, False):
+        monkeypatch.setattr(compiled, "_is_small", lambda *_, plain=plain: plain)
+        result = reconfig.reconfigure(
+            "rbts-bus2", minimize="saidi", solver="tabu", iterations=2, power_flow=False
+        )
+        summaries.append(dict(result.summary))
+    assert summaries[0] == summaries[1]
