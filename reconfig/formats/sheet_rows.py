@@ -22,7 +22,7 @@ _CURE = "Write a folder of CSV files instead."
 
 
 def with_rows(sheet: bytes, name: str, frame: pd.DataFrame, text_style: int) -> Iterator[bytes]:
-    """The XML of a sheet that has only its header, filled in. Text is never a formula, and no digit is lost."""
+    """A sheet that has only its header, filled in. Text is never a formula, and no digit is lost."""
     if len(frame) >= LAST_ROW:
         raise InputError(Issue(f"A sheet holds {LAST_ROW - 1:,} rows, not {len(frame):,}. {_CURE}", name))
     top_xml, bottom_xml = sheet.split(b"</sheetData>")
