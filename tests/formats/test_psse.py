@@ -178,7 +178,7 @@ def test_what_is_assumed_of_a_raw_file_is_said(tmp_path):
 
 def test_without_the_extra_the_error_is_its_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "powerio", None)
-    with pytest.raises(reconfig.InputError, match=r'pip install "\.\[psse\]"'):
+    with pytest.raises(reconfig.InputError, match=r'extra "psse".* pip install'):
         loaded(tmp_path)
 
 

@@ -107,7 +107,7 @@ def test_casadi_is_needed_only_where_redispatch_is_not_enough(monkeypatch):
     monkeypatch.setitem(sys.modules, "casadi", None)
     judge = judge_of("rts79")
     assert not judge.judge(state_of(judge, "G22", "G9")).shed_mw.any()
-    with pytest.raises(reconfig.InputError, match=r"pip install \"\.\[ac\]\""):
+    with pytest.raises(reconfig.InputError, match=r'extra "ac".* pip install'):
         judge.judge(state_of(judge, "G22", "G23"))
 
 

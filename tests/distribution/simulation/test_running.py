@@ -137,7 +137,7 @@ def test_a_cluster_gives_the_same_answers_also_when_a_worker_is_killed(tmp_path,
 
 def test_without_dask_one_line_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(reconfig.InputError, match=r"pip install .*cluster"):
+    with pytest.raises(reconfig.InputError, match=r'extra "cluster".* pip install'):
         reconfig.simulate("rbts-bus2", scheduler="127.0.0.1:1")
 
 
