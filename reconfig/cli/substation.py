@@ -42,7 +42,7 @@ def substation(
     ] = None,
     keep: Annotated[int, option("List so many of the events.", "N")] = 1000,
     solver: Annotated[str, option("For --assign.", "auto|exhaustive|tabu|es|de")] = "auto",
-    evaluations: o.Evaluations = None,
+    evaluations: Annotated[int | None, o.option("Cap on the assignments scored.", "N")] = None,
     time_limit: Annotated[float | None, option("For the search.", "SECONDS")] = None,
     seed: o.Seed = 1,
     jobs: Annotated[int | None, option("Has no effect: the study runs on one core.", "N")] = None,

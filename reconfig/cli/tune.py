@@ -9,7 +9,6 @@ from reconfig.cli.options import (
     Contingencies,
     Data,
     Dynamics,
-    Evaluations,
     IgnoreModel,
     Jobs,
     Json,
@@ -65,7 +64,7 @@ def tune(
         str, option("What a scenario with no operating point counts as.", "failure|drop")
     ] = "failure",
     solver: Annotated[str, option("How to search.", "auto|slp|de|es|cma|tabu")] = "auto",
-    evaluations: Evaluations = None,
+    evaluations: Annotated[int | None, option("Cap on the settings scored.", "N")] = None,
     time_limit: Annotated[float | None, option("Default: 600.", "SECONDS")] = None,
     iterations: Annotated[
         int | None, option("Steps of tabu search, generations, or rounds of auto and slp.", "N")

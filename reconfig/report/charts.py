@@ -14,6 +14,7 @@ from reconfig.report.figures import ACCENT, FADED, Trace, axis, figure, literal
 from reconfig.report.labels import goal, label, quantity, titled
 from reconfig.report.parts import Chart, currency_of, numbers, table_of
 from reconfig.report.plain import number
+from reconfig.report.proof import candidate
 
 _MOST_POINTS = 600
 _MOST_BARS = 10
@@ -76,10 +77,9 @@ def convergence(outcome: Outcome, key: str | None = None) -> Chart | None:
         line = {"color": FADED, "dash": "dash"}
         traces.append(series("Proved bound", [x[0], end], [bound] * 2, [text] * 2, "lines", line=line))
     scale = {"type": "log", "dtick": 1} if end > 100 * x[0] else {}
-    drawing = figure(
-        traces, xaxis=axis("Plans scored", **scale), yaxis=axis(titled(key, currency)), height=280
-    )
-    note = "Each step is a better plan. The line ends where the search did."
+    across = axis(f"{candidate(outcome).capitalize()}s scored", **scale)
+    drawing = figure(traces, xaxis=across, yaxis=axis(titled(key, currency)), height=280)
+    note = "Each step is a better answer. The line ends where the search did."
     return Chart("convergence", "Best answer as the search went on", note, drawing)
 
 

@@ -9,6 +9,8 @@ from __future__ import annotations
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from reconfig.report.parts import Chart
 
 Trace = dict[str, Any]
@@ -36,6 +38,19 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
         "exponentformat": "none",
         "separatethousands": True,
     } | more
+
+
+def log_scale(values: Any) -> dict[str, Any]:
+    """For an axis over these values. Left to itself, plotly would label 20 as 2, or label nothing."""
+    drawn = np.asarray(values, float)
+    decades = np.log10(drawn[np.isfinite(drawn) & (drawn > 0)])
+    span = np.ptp(decades) if len(decades) else np.inf
+    if span > 3:
+        return {"type": "log", "dtick": 1}
+    digits = (1, 3) if span > 2 else (1, 2, 5) if span > 0.7 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    powers = range(int(decades.min()) - 2, int(decades.max()) + 2)
+    steps = [digit * 10.0**power for power in powers for digit in digits]
+    return {"type": "log", "tickvals": steps, "ticktext": [f"{step:,.10g}" for step in steps]}
 
 
 def figure(traces: list[Trace], **layout: Any) -> dict[str, Any]:

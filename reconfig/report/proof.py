@@ -20,13 +20,33 @@ _METHODS = {
     "merit": "the merit order",
     "auto": "search",
 }
-STOPS = {
+_STOPS = {
     "time_limit": "stopped at the time limit",
     "evaluations": "stopped at the cap on evaluations",
     "interrupted": "was interrupted",
     "solver_failed": "stopped when the solver failed",
 }
 _VERDICTS = {"optimal": "Proved optimal", "best_found": "Best found", "infeasible": "Nothing feasible"}
+_CANDIDATES = {"schedule": "outage set", "tune": "setting", "substation": "assignment"}
+
+
+def candidate(outcome: Outcome) -> str:
+    """What the search scores."""
+    return _CANDIDATES.get(outcome.study, "plan")
+
+
+def milp_had_a_share(outcome: Outcome) -> bool:
+    """Whether the clock that ran out was the short one that `auto` gives the MILP of `reconfigure`."""
+    asked = (outcome.study, outcome.options.get("solver"))
+    ended = (outcome.run.get("solver"), outcome.run.get("stopped_by"))
+    return asked == ("reconfigure", "auto") and ended == ("tabu+milp", "time_limit")
+
+
+def cut_short(outcome: Outcome) -> str:
+    """What ended the search early, if anything did."""
+    if milp_had_a_share(outcome):
+        return "stopped when the MILP had used its share of the time"
+    return _STOPS.get(outcome.run.get("stopped_by", ""), "")
 
 
 def methods(outcome: Outcome) -> str:
@@ -56,10 +76,11 @@ def proof(outcome: Outcome) -> tuple[str, str] | None:
     else:
         least = quantity(goal(outcome.options.get("minimize"))[0], bound, currency_of(outcome))
         claim = f"At most {number(100 * gap, 2)} % from optimal: no plan gets below {least}."
-    scored = "outage set" if outcome.study == "schedule" else "plan"
     seconds = run.get("seconds") or 0.0
     effort = f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
-    effort += f", with {counted(run['evaluations'], scored)} scored" if run.get("evaluations") else ""
+    effort += (
+        f", with {counted(run['evaluations'], candidate(outcome))} scored" if run.get("evaluations") else ""
+    )
     how = f"{'Sought' if outcome.status == 'infeasible' else 'Found'} by {methods(outcome)} in {effort}."
-    how += f" It {STOPS[run['stopped_by']]}." if run.get("stopped_by") in STOPS else ""
+    how += f" It {why}." if (why := cut_short(outcome)) else ""
     return _VERDICTS[outcome.status], f"{claim} {how}".strip()

@@ -238,9 +238,11 @@ def _why_infeasible(whole: Reconfiguration, best: Best, verdict: Verdict, search
     tree = problem.trees(best.plan[None]) if isinstance(problem, Groups) else best.plan[None]
     flow = whole.scoring.flow.solve(scoring.flow_states(scoring.states(tree))[0])
     vm_pu = abs(flow.voltage_pu)
-    loading_pct = 100 * (abs(flow.current_pu) / whole.scoring.flow.circuit.rating_mva).max()
+    loading_pct = 100 * (abs(flow.current_pu) / whole.scoring.flow.circuit.rating_mva).max(axis=0)
+    branch = whole.topology.network._tables["branches"]["id"].iloc[loading_pct.argmax()]
+    loaded = f" and a loading of {loading_pct.max():.1f} % on branch {branch} (see --max-loading-pct)."
     return (
         f"{said} The closest found takes {best.score[OPERATIONS]:.0f} operations, with voltages of "
         f"{np.fmin.reduce(vm_pu, axis=None):.4f} to {np.fmax.reduce(vm_pu, axis=None):.4f} pu"
-        + (f" and a loading of {loading_pct:.1f} % (see --max-loading-pct)." if loading_pct else ".")
+        + (loaded if loading_pct.any() else ".")
     )

@@ -12,7 +12,7 @@ from reconfig.core.cells import as_text
 from reconfig.core.outcome import Outcome
 from reconfig.report import swept
 from reconfig.report.charts import series, thinned
-from reconfig.report.figures import ACCENT, Trace, axis, figure, literal
+from reconfig.report.figures import ACCENT, Trace, axis, figure, literal, log_scale
 from reconfig.report.labels import label, quantity, shown, titled
 from reconfig.report.parts import Chart, currency_of, numbers
 
@@ -111,7 +111,8 @@ def along_sample(outcome: Outcome, name: str, key: str) -> Chart | None:
         notes.append("Bars are two standard errors either way.")
     if (points := outcome.options["samples"]) > len(thinned(points)):
         notes.append(f"Of {points:,} points, {len(thinned(points)):,} are drawn.")
-    logarithmic = {"type": "log"} if "log_uniform" in outcome.options["sample"][name] else {}
+    by_ratio = numeric and "log_uniform" in outcome.options["sample"][name]
+    logarithmic = log_scale(values) if by_ratio else {}
     return _chart(outcome, name, key, traces, logarithmic if numeric else _ticks(values), notes, lines[0][0])
 
 
@@ -198,7 +199,7 @@ def _lines(table: pd.DataFrame, others: Mapping[str, str]) -> tuple[list[tuple[S
 def _scale(values: Any) -> dict[str, Any]:
     wide = values.min() > 0 and values.max() > 30 * values.min()
     ticks = {"tickvals": values, "ticktext": list(map(swept.cell, values))} if len(values) <= 8 else {}
-    return {"type": "log"} | ticks if wide else {}
+    return log_scale(values) | ticks if wide else {}
 
 
 def _ticks(values: list[Any]) -> dict[str, Any]:

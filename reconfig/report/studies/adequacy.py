@@ -12,7 +12,7 @@ from reconfig.core.arrays import Floats
 from reconfig.core.outcome import Outcome
 from reconfig.report import shortfall
 from reconfig.report.charts import described, largest, series, thinned
-from reconfig.report.figures import ACCENT, FADED, INK, MUTED, axis, figure
+from reconfig.report.figures import ACCENT, FADED, INK, MUTED, axis, figure, log_scale
 from reconfig.report.labels import label, shown, titled
 from reconfig.report.parts import Card, Chart, Part, Section, numbers, table_of
 from reconfig.report.plain import number
@@ -63,8 +63,8 @@ def _card(outcome: Outcome, key: str, note: str = "") -> Card:
 def _logarithmic(title: str, values: Floats) -> dict[str, Any]:
     top = math.log10(values.max())
     bottom = max(math.log10(values[values > 0].min()), top - _DECADES)
-    ticks = {"dtick": 1, "exponentformat": "power"} if top - bottom > 1.5 else {}
-    return axis(title, type="log", range=[bottom - 0.2, top + 0.2], **ticks)
+    ticks = {"dtick": 1, "exponentformat": "power"} if top - bottom > 1.5 else log_scale(values)
+    return axis(title, range=[bottom - 0.2, top + 0.2], **{"type": "log"} | ticks)
 
 
 def _hover(table: pd.DataFrame) -> list[str]:

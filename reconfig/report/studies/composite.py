@@ -10,7 +10,7 @@ import numpy as np
 from reconfig.core.outcome import Outcome
 from reconfig.report import shedding, shortfall
 from reconfig.report.charts import largest, running, series, thinned
-from reconfig.report.figures import ACCENT, FADED, INK, axis, figure, literal
+from reconfig.report.figures import ACCENT, FADED, INK, axis, figure, literal, log_scale
 from reconfig.report.labels import label
 from reconfig.report.parts import Card, Chart, Listing, Part, Section, numbers, table_of
 from reconfig.report.plain import number
@@ -118,7 +118,7 @@ def _contingencies(outcome: Outcome) -> Chart | None:
                     marker=marker,
                 )
             )
-    across = axis("Probability of shedding", type="log", exponentformat="power", dtick=1)
+    across = axis("Probability of shedding", **_chances(np.concatenate([trace["x"] for trace in traces])))
     drawing = figure(traces, xaxis=across, yaxis=axis("Mean shed, MW", rangemode="tozero"))
     return Chart(
         "contingencies",
@@ -161,8 +161,12 @@ def _masses(outcome: Outcome, row: Mapping[Any, Any]) -> Chart | None:
             )
         )
     name, _, unit = shedding.quantity_name(row).rpartition(", ")
-    up = axis("Probability", type="log", exponentformat="power", dtick=1)
+    up = axis("Probability", **_chances(chances))
     return Chart(f"{row['element']} {row['quantity']}", name, "", figure(traces, xaxis=axis(unit), yaxis=up))
+
+
+def _chances(values: Any) -> dict[str, Any]:
+    return log_scale(values) | {"exponentformat": "power"}
 
 
 def _running(outcome: Outcome) -> Chart | None:

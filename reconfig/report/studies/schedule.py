@@ -43,7 +43,7 @@ def part(outcome: Outcome) -> Part:
         sections=[
             Section("Schedule", [_gantt(outcome)]),
             Section("Requests", listings=[outage_plan.listing(outcome)]),
-            Section("Convergence", [_convergence(outcome)]),
+            Section("Convergence", [charts.convergence(outcome, "delta_severity_min")]),
         ],
         assumptions=_ASSUMPTIONS,
     )
@@ -53,12 +53,6 @@ def _card(outcome: Outcome, key: str) -> Card:
     old, new, (name, unit) = outcome.before[key], outcome.summary[key], label(key)
     trend = "better" if new < old - 1e-9 else "worse" * (new > old + 1e-9)
     return Card(name, number(new, 4), unit, f"{number(old, 4)} at the earliest starts", trend)
-
-
-def _convergence(outcome: Outcome) -> Chart | None:
-    if chart := charts.convergence(outcome, "delta_severity_min"):
-        chart.figure["layout"]["xaxis"]["title"]["text"] = "Sets of outages scored"
-    return chart
 
 
 def _gantt(outcome: Outcome) -> Chart:

@@ -8,7 +8,7 @@ from reconfig.core.outcome import Outcome
 from reconfig.report.labels import goal, label, quantity, shown
 from reconfig.report.parts import Listing
 from reconfig.report.plain import INDEX_LABELS, number, table
-from reconfig.report.proof import STOPS, methods
+from reconfig.report.proof import cut_short, methods
 
 MOST_ROWS = 60
 FLOW_FIGURES = ("loss_kw", "vmin_pu", "vmax_pu", "max_loading_pct")
@@ -30,10 +30,7 @@ def sample(frame: pd.DataFrame, name: str, most: int = 20) -> pd.DataFrame:
 
 
 def effort(outcome: Outcome, spent: str) -> str:
-    run = outcome.run
-    return f"by {methods(outcome)} in {spent}" + (
-        f", and {STOPS[run['stopped_by']]}" if run["stopped_by"] in STOPS else ""
-    )
+    return f"by {methods(outcome)} in {spent}" + (f", and {why}" if (why := cut_short(outcome)) else "")
 
 
 def proof(outcome: Outcome, cure: str = "") -> str:

@@ -11,7 +11,7 @@ from reconfig.core.outcome import Outcome
 from reconfig.report import risks
 from reconfig.report.labels import goal, shown, titled
 from reconfig.report.plain import table
-from reconfig.report.proof import no_change
+from reconfig.report.proof import milp_had_a_share, no_change
 from reconfig.report.text import parts
 from reconfig.report.text.parts import (
     comparison,
@@ -30,10 +30,11 @@ def sections(outcome: Outcome) -> list[list[str]]:
     if outcome.status == "infeasible":
         return [[f"{title}: nothing feasible", outcome.warnings[0]]]
     can_prove = key == "loss_kw" and options["solver"] != "milp" and not options["against"]
+    cure = "--solver milp gives it the whole time limit." * milp_had_a_share(outcome)
     blend = [("objective", outcome.before["objective"], summary["objective"])] * (key == "objective")
     opened = list(outcome.tables["open_points"]["id"])
     return [
-        [title, proof(outcome, "--solver milp narrows that." * can_prove)],
+        [title, proof(outcome, cure or "--solver milp narrows that." * can_prove)],
         switching(outcome) or [f"{no_change(outcome)}."],
         [f"Open afterward: {some(opened, 30)}"] * bool(summary["operations"]),
         comparison(outcome, *blend),
