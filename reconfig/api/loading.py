@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import os
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from reconfig.formats.pandapower import LIVE, is_net
 from reconfig.formats.reading import Reading
 from reconfig.transmission import Grid
 
+_MOST_LISTED = 5000
 _WRONG_KIND = {
     "distribution": "This is a transmission case. Give a distribution case, with a table sources.",
     "transmission": "This is a distribution case. Give a transmission case, with a table generators.",
@@ -124,5 +126,17 @@ def _read(case: Case, reading: Reading) -> Network | Grid:
             return _read(named_synthetic(name), reading)
     if name and os.path.exists(path):
         return read_case(path, reading)
-    hint = suggest(name, bundled.index()["cases"]) or " `reconfig cases` lists the bundled ones."
+    hint = _file_like(path) or suggest(name, bundled.index()["cases"])
+    hint = hint or " `reconfig cases` lists the bundled ones."
     raise InputError(Issue(f"There is no such folder, file or bundled case.{hint}", name))
+
+
+def _file_like(path: Path) -> str:
+    """A hint at a file beside it whose name is a slip away, or has an ending that Windows hides."""
+    try:
+        beside = sorted(os.listdir(path.parent)[:_MOST_LISTED])
+    except (OSError, ValueError):
+        return ""
+    close = difflib.get_close_matches(path.name[:100], beside, n=1, cutoff=0.85)
+    close = close or [name for name in beside if name.rpartition(".")[0] == path.name]
+    return f' Did you mean "{path.parent / close[0]}"?' if close and close[0] != path.name else ""

@@ -63,7 +63,7 @@ def run_study(
         if as_json or warning not in str(result):
             print(f"warning: {warning}", file=sys.stderr)
     if out is not None:
-        print(f"wrote {out}", file=sys.stderr)
+        print(f"wrote {'the folder ' * bool(out.suffix)}{out}", file=sys.stderr)
     if result.status == "infeasible":
         raise typer.Exit(NOTHING_FEASIBLE)
     return result

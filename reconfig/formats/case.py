@@ -33,6 +33,7 @@ _KNOWN = {
     }
     for name in (*Network._SCHEMA, *Grid._SCHEMA)
 }
+_CASE_SUFFIXES = (".xlsx", ".dss", ".gdb", ".zip", ".m", ".raw", ".pwf")
 _OTHER_FILE_SUFFIXES = (
     ".csv",
     ".tsv",
@@ -60,6 +61,8 @@ def read_case(path: Path, reading: Reading | None = None) -> Network | Grid:
     if path.is_dir():
         files = {file.name: file for file in csv_files(path)}
         names = {label: table_name(file) for label, file in files.items()}
+        if _KNOWN.keys().isdisjoint(names.values()):
+            _refuse_folder_of_cases(path)
         return _assemble(
             path, path.resolve().name, names, lambda label, known: read_csv(files[label], known), "{}.csv"
         )
@@ -75,6 +78,12 @@ def read_case(path: Path, reading: Reading | None = None) -> Network | Grid:
     if path.suffix.lower() in (".tsv", ".txt") and (units := read_units(path)):
         return units
     raise unknown_format(path)
+
+
+def _refuse_folder_of_cases(folder: Path) -> None:
+    if names := sorted(file.name for file in folder.iterdir() if file.suffix.lower() in _CASE_SUFFIXES):
+        cure = f"If the case is one of its files, give that: {some(names)}"
+        raise InputError(Issue(f"This folder holds no CSV table of a case. {cure}.", str(folder)))
 
 
 def table_name(file: Path) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
@@ -131,6 +132,8 @@ def check_destination(
         raise InputError(
             Issue("This is a file, or lies under one. Give a folder for the results.", str(folder))
         )
+    if not os.access(nearest, os.W_OK):
+        raise InputError(Issue("Cannot write here (Permission denied). Choose another place.", str(folder)))
     if not folder.is_dir():
         return set()
     earlier = _earlier_entries(folder)

@@ -17,6 +17,7 @@ from reconfig.distribution.reliability.channels import Conventions
 _INDICES = ("saifi", "saidi_h")
 _BY_LOAD = {"fic": "interruptions_per_yr", "dic_h": "outage_h_per_yr"}
 _DOUBTFUL_FACTOR = 100
+_MINUTES_FACTOR = 15  # a record in minutes gives about 60
 
 
 def calibrate_case(
@@ -158,6 +159,12 @@ def _cautions(found: Fit, targets: Targets, table: pd.DataFrame) -> list[str]:
     if names := list(table["feeder"][extreme & found.met]):
         notes.append(
             f"A factor of {some(names)} is over {_DOUBTFUL_FACTOR} or under its inverse. Check the units."
+        )
+    slow = (found.repair_factor > _MINUTES_FACTOR) & ~extreme
+    if names := list(table["feeder"][slow & found.met]):
+        notes.append(
+            f"Repairs in {some(names)} now take over {_MINUTES_FACTOR} times as long. "
+            "Check that the recorded SAIDI is in hours, not minutes."
         )
     if shared := list(tables["branches"]["id"][(group == SHARED) & (rates.permanent_per_yr > 0)]):
         notes.append(f"Branch {some(shared)} serves several feeders, and takes the mean of the factors.")

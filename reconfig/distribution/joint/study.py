@@ -59,6 +59,7 @@ def place_and_reconfigure(
     circuit = setup.circuit_for(network, request.power_flow, limits, False)
     before, choices = evaluate_case(network, conventions), build_choices(network, request)
     free, notes = setup.free_devices(network)
+    notes += setup.rating_warning(circuit, limits)
     summary: dict[str, Any] = {"objective": None, "bound": None, "gap": None}
     tables: dict[str, pd.DataFrame] = {}
     verdict, evaluations, after = Verdict(request.solver, None), 0, None

@@ -24,6 +24,14 @@ def circuit_for(network: Network, flow: bool, limits: Limits, for_losses: bool) 
     return None if reason else build_circuit(network)
 
 
+def rating_warning(circuit: Circuit | None, limits: Limits) -> list[str]:
+    """Of a limit on loading that was asked for and cannot bind."""
+    asked = limits.max_loading_pct not in (None, 100, np.inf)
+    if not asked or circuit is None or np.isfinite(circuit.rating_mva).any():
+        return []
+    return ["The limit on loading has no effect, since no branch has a rating_mva."]
+
+
 def free_devices(network: Network) -> tuple[Bools, list[str]]:
     """The devices whose state may change, and a warning of those that are held for safety."""
     free = switchable_devices(network)

@@ -60,6 +60,7 @@ def reconfigure_network(
     circuit = setup.circuit_for(network, request.power_flow, limits, any("loss_kw" in goal for goal in goals))
     before = evaluate_case(network, conventions)
     free, notes = setup.free_devices(network)
+    notes += setup.rating_warning(circuit, limits)
     options = asdict(request) | asdict(limits) | asdict(conventions) | tuning.options()
 
     def outcome(

@@ -82,6 +82,11 @@ def notes(after: Survey, search: Search, solved: Sequence[State], request: Reque
         )
     if not search.names and search.sites.gain_today(search.sites.names):
         found.append("Nothing that the search found within the bounds does better than today's settings.")
+    if request.target_pct is not None and 0 < request.target_pct < 1:
+        found.append(
+            f"The target is only {request.target_pct:g} % damping. "
+            f"For a ratio of {request.target_pct:g}, give {100 * request.target_pct:g}."
+        )
     if search.cut_short:
         found.append("The choice of sites was cut short by the limit on time or evaluations.")
     high = [name for name, gain in zip(search.names, search.hf_gains, strict=True) if gain > _HIGH_HF_GAIN]

@@ -190,3 +190,14 @@ def test_the_bound_knows_that_a_tie_which_must_stay_open_still_restores(solver):
 def test_refusals(case, options, words):
     with pytest.raises(reconfig.InputError, match=words):
         reconfig.reconfigure(case, **options)
+
+
+def test_a_loading_that_cannot_be_met_names_its_branch():
+    case = ring((1, 1, 1, 1))
+    assert "has no effect" in " ".join(reconfig.reconfigure(case, max_loading_pct=80).warnings)
+    spur = line("A-D", 0.1, r_ohm=1, x_ohm=0, rating_mva=0.25)
+    loads = pd.concat([case.loads, case.loads[:1].assign(id="D", bus="D")])
+    case = case.replace(branches=pd.concat([case.branches, pd.DataFrame([spur])]), loads=loads)
+    result = reconfig.reconfigure(case, max_loading_pct=80)
+    assert (result.status, "% on branch A-D" in str(result)) == ("infeasible", True)
+    assert "has no effect" not in " ".join(result.warnings)
