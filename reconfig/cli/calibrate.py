@@ -39,5 +39,5 @@ def calibrate(
     as_json: Json = False,
     out: SearchOut = None,
 ) -> None:
-    """Fit failure rates and repair times to recorded SAIFI and SAIDI."""
+    """Fit rates and repair times to recorded SAIFI and SAIDI."""
     run_command(context, searching=True)

@@ -81,6 +81,6 @@ def convert(
     typical_rates: TypicalRates = False,
     as_json: Json = False,
 ) -> None:
-    """Write a case as a workbook or a folder of CSV files, or its models as a dyr file."""
+    """Write a case as a workbook or CSV files, or its dyr records."""
     run_command(context)
     print(f"wrote {dest}", file=sys.stderr)

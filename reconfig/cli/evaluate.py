@@ -52,5 +52,5 @@ def evaluate(
     as_json: Json = False,
     out: Out = None,
 ) -> None:
-    """Work out the reliability indices, losses and voltages of a feeder."""
+    """Work out a feeder's reliability, losses and voltages."""
     run_command(context)

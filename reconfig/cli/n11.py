@@ -57,7 +57,7 @@ def n11(
     as_json: o.Json = False,
     out: o.Out = None,
 ) -> None:
-    """Decide which planned outages to grant, by the risk that each adds."""
+    """Grant or deny planned outages by the risk that each adds."""
     run_command(context)
 
 
@@ -76,7 +76,7 @@ def criterion(
     as_json: o.Json = False,
     out: o.Out = None,
 ) -> None:
-    """Decide an N-1-1 table again under other thresholds, and recommend some.
+    """Try other thresholds on an N-1-1 table, and recommend some.
 
     Thresholds that are not given stay as n11 had them. For a CSV file they are 1, 5 and 5.
     """

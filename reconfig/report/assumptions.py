@@ -7,6 +7,8 @@ from typing import Any
 from reconfig.core.outcome import Outcome
 from reconfig.report.labels import GOALS, quantity, shown
 from reconfig.report.parts import currency_of
+from reconfig.report.plain import counted
+from reconfig.report.proof import candidate
 from reconfig.report.swings import AIMS
 
 # "{}" takes the value. A dict has a sentence for each value that needs one.
@@ -32,7 +34,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "max_fuse_mw": "A new fuse goes only on a lateral, with at most {} MW of peak load below it.",
     "fuses_anywhere": {True: "A new fuse may go anywhere."},
     "time_limit": "The search was allowed {} s.",
-    "evaluations": "The search was allowed to score {} plans.",
+    "evaluations": "The search was allowed to score {}.",
     "durations": {
         "fixed": "A load that switching can restore is out for the lesser of the switching and repair times.",
         "race": "A load that switching can restore is out until the earlier of two random times, "
@@ -55,7 +57,7 @@ _WORDS: dict[str, str | dict[Any, str]] = {
     "scenario": "Of their class, only these scenarios are studied: {}.",
     "outage": "These outages are studied too: {}.",
     "contingencies": {1: "Single outages are studied.", 2: "Single and double outages are studied."},
-    "load_model": "The load model is {}, wherever a bus has none of its own.",
+    "load_model": "Unless a bus has its own model, loads are of {}.",
     "reactive_limits": {
         True: "Generators are held to their reactive limits in the power flow.",
         False: "Generators hold their voltage whatever reactive power that takes.",
@@ -149,15 +151,33 @@ def in_words(outcome: Outcome) -> tuple[list[str], list[str]]:
             sentences.append(_aim(value))
         elif key == "against":
             sentences.append(f"The front sets that against {_named(value)}.")
+        elif key == "seed" and outcome.run.get("seed") == value:
+            continue  # the page names it already
         elif words is None:
             rest.append(f"{key} = {_typed(value)}")
         elif key not in unused:
-            text = quantity(key, value, currency_of(outcome)) if key == "budget" else _typed(value)
+            text = _phrase(outcome, key, value)
             sentence = words.format(text) if isinstance(words, str) else words.get(value, "")
             if key in _OF_FLOW and outcome.study == "evaluate":
                 sentence = f"{sentence.removesuffix('.')} after a transfer."
             sentences.append(sentence)
     return [sentence for sentence in sentences if sentence], rest
+
+
+def _phrase(outcome: Outcome, key: str, value: Any) -> str:
+    if key == "budget":
+        return quantity(key, value, currency_of(outcome))
+    if key == "cost_per_mwh":
+        return f"{_typed(value)} {currency_of(outcome)}".strip()
+    if key == "evaluations":
+        return counted(value, candidate(outcome))
+    if key == "load_model":
+        real, *reactive = (
+            f"constant impedance, current and power in the shares {one}" if "/" in one else f"constant {one}"
+            for one in map(str.strip, value.split(","))
+        )
+        return f"{real} in MW, and {reactive[0]} in Mvar" if reactive else real
+    return _typed(value)
 
 
 def _typed(value: Any) -> str:

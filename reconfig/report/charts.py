@@ -107,9 +107,10 @@ def front(outcome: Outcome, keys: Mapping[str, str], points: list[Trace]) -> Cha
     table = table.iloc[np.argsort(numbers(table, across), kind="stable")[thinned(len(table))]]
     style = {"line": {"color": "#bcd0f2", "shape": "hv"}, "marker": {"color": ACCENT, "size": 8}}
     x, y, texts = numbers(table, across), numbers(table, up), described(table, keys, currency)
+    whole = {"dtick": 1} if keys[across] == "operations" and x.max() <= 8 else {}
     drawing = figure(
         [series("Best trade-offs", x, y, texts, "lines+markers", **style), *points],
-        xaxis=axis(titled(keys[across], currency)),
+        xaxis=axis(titled(keys[across], currency), **whole),
         yaxis=axis(titled(keys[up], currency)),
         height=380,
     )
@@ -139,7 +140,7 @@ def largest(outcome: Outcome, name: str, table: str, column: str, title: str, no
     }
     bars |= {"text": [number(value) for value in values[top]], "textposition": "outside"}
     bars |= {"hovertext": texts, "hoverinfo": "text", "cliponaxis": False}
-    names = {"tickvals": places, "ticktext": [f"{literal(row, 18)} " for row in ids], "showgrid": False}
+    names = {"tickvals": places, "ticktext": [f"{literal(row, 24)} " for row in ids], "showgrid": False}
     drawing = figure(
         [bars],
         xaxis=axis(titled(column, currency), range=[0, 1.22 * values[top[0]]]),

@@ -45,7 +45,7 @@ def log_scale(values: Any) -> dict[str, Any]:
     drawn = np.asarray(values, float)
     decades = np.log10(drawn[np.isfinite(drawn) & (drawn > 0)])
     span = np.ptp(decades) if len(decades) else np.inf
-    if span > 3:
+    if span > 3 or (span > 2 and decades.min() < -4):  # long labels need more room
         return {"type": "log", "dtick": 1}
     digits = (1, 3) if span > 2 else (1, 2, 5) if span > 0.7 else (1, 1.5, 2, 3, 4, 5, 6, 8)
     powers = range(int(decades.min()) - 2, int(decades.max()) + 2)

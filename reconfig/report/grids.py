@@ -105,7 +105,7 @@ def grids(outcome: Outcome) -> list[dict[str, Any]]:
 
 
 def _grid(outcome: Outcome, name: str, table: pd.DataFrame) -> dict[str, Any]:
-    notes = [_NOTES.get(name, "")]
+    notes = ["" if (outcome.study, name) == ("security", "indices") else _NOTES.get(name, "")]
     if name in _OF_ELEMENTS and outcome.before:
         notes.append("Figures are for the changed network.")
     total = len(table)

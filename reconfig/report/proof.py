@@ -72,7 +72,7 @@ def proof(outcome: Outcome) -> tuple[str, str] | None:
     elif outcome.status == "infeasible":
         claim = ""
     elif gap is None or bound is None:
-        claim = "Not proved: a better plan may exist."
+        claim = f"Not proved: {'better settings' if outcome.study == 'tune' else 'a better plan'} may exist."
     else:
         least = quantity(goal(outcome.options.get("minimize"))[0], bound, currency_of(outcome))
         claim = f"At most {number(100 * gap, 2)} % from optimal: no plan gets below {least}."

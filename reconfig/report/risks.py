@@ -80,7 +80,7 @@ def limits(outcome: Outcome) -> Listing:
         rows.append(
             [f"{label(index)[0]} over {limit:,g} {label(index, currency_of(outcome))[1]}", where, chance]
         )
-    note = "It is a share of years, or for a duration of interruptions. The table risks has every load."
+    note = 'A risk is a share of years; for a duration, of interruptions. The table "risks" has every load.'
     return Listing("Risk of passing a limit", ["Limit", "Highest at", "Risk\n%"], rows, "<<>", note)
 
 

@@ -27,9 +27,9 @@ _MEANINGS = {
     "n1_adherence": "Single outages met without shedding",
 }
 _GRADES = {
-    "G1": "G1: load is shed with nothing out.",
-    "G2": "G2: a single outage sheds load.",
-    "G5": "G5: no single outage sheds load, but some need correcting.",
+    "G1": "Grade G1: load is shed with nothing out.",
+    "G2": "Grade G2: a single outage sheds load.",
+    "G5": "Grade G5: no single outage sheds load, but some need correcting.",
 }
 _SCOPES = {
     "scenario": "Scenario",
@@ -45,7 +45,7 @@ def figure_of(figures: Mapping[str, Any], key: str) -> str:
     value, error = figures.get(key), figures.get(f"{key}_se")
     if value and abs(value) < 1e-4:
         return f"{value:.3g}" + (f" ± {error:.1g}" if error and error > 0 else "")
-    return "0" if value == 0 else estimate(figures, key)
+    return "0" if value == 0 and not error else estimate(figures, key)
 
 
 def studied(outcome: Outcome) -> str:

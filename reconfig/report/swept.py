@@ -8,12 +8,13 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from reconfig.core.cells import as_text
 from reconfig.core.outcome import Outcome
-from reconfig.report.labels import label, shown
-from reconfig.report.parts import Listing, currency_of, table_of
+from reconfig.report.labels import GOALS, label, shown
+from reconfig.report.parts import Listing, currency_of, numbers, table_of
 from reconfig.report.plain import counted, more_rows, number
 
 _MEASURES = {"elasticity": "elasticity", "rank_correlation": "rank correlation", "swing_pct": "swing, %"}
@@ -31,6 +32,18 @@ def axes(outcome: Outcome, kind: str) -> dict[str, str]:
 
 def figures(outcome: Outcome) -> list[str]:
     return outcome.options["figures"] or []
+
+
+def meaning(outcome: Outcome, key: str) -> str:
+    """The figure that `objective` is in every run, which has a name and a unit."""
+    runs = outcome.tables["runs"]
+    if key == "objective":
+        for other, _ in GOALS.values():
+            if other in runs and np.allclose(
+                numbers(runs, other), numbers(runs, key), atol=0, equal_nan=True
+            ):
+                return other
+    return key
 
 
 def repeats(outcome: Outcome) -> str:

@@ -168,7 +168,8 @@ def index_listing(outcome: Outcome) -> Listing:
         "expected_adjustment_gain",
     ):
         rows += [[label(key)[0], estimate(summary, key), label(key)[1]]] * (key in summary)
-    note = "The margin is the largest real part." + " ± is one standard error." * bool(summary["samples"])
+    note = "The margin is the largest real part. A median counts all states alike, however likely."
+    note += " ± is one standard error." * bool(summary["samples"])
     return Listing("", ["Figure", "Value", ""], rows, "<><", note)
 
 

@@ -73,7 +73,7 @@ def comparison(outcome: Outcome) -> Listing:
         if summary[key] is not None
         for name, unit in [label(key, currency_of(outcome))]
     ]
-    return Listing("", ["", *plans, ""], rows, f"<{'>' * len(plans)}~")
+    return Listing("", ["", *plans, ""], rows, f"<{'>' * len(plans)}<")
 
 
 def merit_listing(outcome: Outcome) -> Listing:

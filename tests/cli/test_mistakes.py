@@ -1,6 +1,8 @@
 """The slips that a new user makes, and what is said of each."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -48,3 +50,14 @@ def test_an_unwritable_folder_is_refused_before_the_study(monkeypatch):
     monkeypatch.setattr(os, "access", lambda *_: False)  # root may write anywhere
     output = said("evaluate feeder.xlsx --out plan/a", 2)
     assert ("Cannot write here" in output, "SAIFI" in output, Path("plan").exists()) == (True, False, False)
+
+
+def test_help_cuts_no_summary_short():
+    listed = CliRunner().invoke(app, ["-h"], terminal_width=78).output.partition("Commands:")[2]
+    assert ("sweep" in listed, "..." in listed) == (True, False)
+
+
+def test_an_ascii_terminal_gets_plus_or_minus():
+    script = "import reconfig.cli as cli; cli.app = lambda **_: print('1 \\xb1 2 S\\xe3o'); cli.main()"
+    env = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert subprocess.check_output([sys.executable, "-c", script], env=env).strip() == rb"1 +/- 2 S\xe3o"

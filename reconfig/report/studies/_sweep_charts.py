@@ -217,7 +217,7 @@ def _upward(outcome: Outcome, key: str, traces: list[Trace]) -> dict[str, Any]:
     y = pd.Series([value for trace in traces for value in trace.get("y", ())], dtype=float)
     flat = y.max() - y.min() < 1e-9 * y.abs().max() and not any("error_y" in trace for trace in traces)
     level = {"range": sorted([0.99 * y.min(), 1.01 * y.min()])} if flat else {}
-    return axis(titled(key, currency_of(outcome)), **level)
+    return axis(titled(swept.meaning(outcome, key), currency_of(outcome)), **level)
 
 
 def _chart(

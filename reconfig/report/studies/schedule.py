@@ -60,7 +60,7 @@ def _gantt(outcome: Outcome) -> Chart:
     table = outcome.tables["schedule"].sort_values(f"start_{unit}", kind="stable", ignore_index=True)
     sheds = numbers(table, "alone_shed_mw") > 0
     traces = [
-        _bars(table, f"first_{unit}", f"last_{unit}", "Window", _WINDOW),
+        _bars(table[~table["fixed"].astype(bool)], f"first_{unit}", f"last_{unit}", "Window", _WINDOW),
         _bars(table[~sheds], f"start_{unit}", f"end_{unit}", "Outage", ACCENT),
         _bars(table[sheds], f"start_{unit}", f"end_{unit}", "Sheds load by itself", _SHEDS),
         *_by_period(periods, unit),

@@ -112,9 +112,9 @@ def _histogram(
 
 def _running(outcome: Outcome) -> Chart | None:
     table = table_of(outcome, "running")
-    if not len(table):
+    table = table[table["variable"] == "probability_unstable"] if len(table) else table
+    if len(table) < 2:
         return None
-    table = table[table["variable"] == "probability_unstable"]
     draws, mean, error = (
         numbers(table, "samples"),
         100 * numbers(table, "mean"),

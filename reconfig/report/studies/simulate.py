@@ -9,7 +9,7 @@ import pandas as pd
 
 from reconfig.core.outcome import Outcome
 from reconfig.report import charts, risks
-from reconfig.report.figures import ACCENT, FADED, INK, Trace, axis, figure, literal
+from reconfig.report.figures import ACCENT, FADED, INK, Trace, axis, figure, literal, log_scale
 from reconfig.report.labels import estimate, label, quantity, titled
 from reconfig.report.parts import Card, Chart, Part, Section, currency_of, numbers
 from reconfig.report.plain import number
@@ -103,15 +103,12 @@ def _exceedance(outcome: Outcome, name: str, key: str, tables: dict[str, pd.Data
     marks = [_mark(float(value), "limit", INK, at_top=False) for index, _, value in limits if index == key]
     if "" in tables:
         marks.append(_mark(outcome.summary[key], "mean", FADED, at_top=True))
-    ticks = {
-        "tickvals": (steps := [100, 30, 10, 3, 1, 0.3, 0.1, 0.01, 1e-3, 1e-4]),
-        "ticktext": [f"{s:g}" for s in steps],
-    }
+    scale = log_scale(np.concatenate([trace["y"] for trace in traces]))
     of = "interruptions" if key == "duration_h" else "years"
     drawing = figure(
         traces,
         xaxis=axis(titled(key, currency)),
-        yaxis=axis(f"Share of {of} that are worse, %", type="log", **ticks),
+        yaxis=axis(f"Share of {of} that are worse, %", **scale),
         shapes=marks,
         showlegend="" not in tables,
     )

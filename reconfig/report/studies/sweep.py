@@ -46,11 +46,12 @@ def _present(listings: list[Listing | None]) -> list[Listing]:
 def _range(outcome: Outcome) -> str:
     if not (keys := swept.figures(outcome)):
         return "The runs gave no figures" if outcome.summary["finished"] else "No run finished"
-    values, name = outcome.tables["runs"][keys[0]].astype(float), label(keys[0])[0]
-    low, high = shown(keys[0], values.min()), quantity(keys[0], values.max(), currency_of(outcome))
+    key = swept.meaning(outcome, keys[0])
+    values, name = outcome.tables["runs"][key].astype(float), label(key)[0]
+    low, high = shown(key, values.min()), quantity(key, values.max(), currency_of(outcome))
     return (
         f"{name} is {high} throughout"
-        if low == shown(keys[0], values.max())
+        if low == shown(key, values.max())
         else f"{name} ranges from {low} to {high}"
     )
 
