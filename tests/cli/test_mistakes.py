@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+import reconfig
 from reconfig.cli.commands import app
 
 
@@ -61,3 +62,10 @@ def test_an_ascii_terminal_gets_plus_or_minus():
     script = "import reconfig.cli as cli; cli.app = lambda **_: print('1 \\xb1 2 S\\xe3o'); cli.main()"
     env = os.environ | {"PYTHONIOENCODING": "ascii"}
     assert subprocess.check_output([sys.executable, "-c", script], env=env).strip() == rb"1 +/- 2 S\xe3o"
+
+
+def test_a_voltage_in_volts():
+    case = reconfig.load("loss-33")
+    for kv, warned in ((12.66, False), (12_660, True)):
+        result = reconfig.evaluate(case.replace(sources=case.sources.assign(kv=kv)))
+        assert ("not in volts" in " ".join(result.warnings)) == warned

@@ -16,6 +16,7 @@ from reconfig.distribution.forest.trace import Mesh
 from reconfig.distribution.network import Network
 
 Phasors = NDArray[Any]
+_MOST_KV = 800
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ def build_circuit(network: Network) -> Circuit:
     warnings = []
     if blank := list(branches["id"][np.isnan(r_ohm) | np.isnan(x_ohm)]):
         warnings.append(f"Branch {some(blank)} has a blank r_ohm or x_ohm, which the power flow takes as 0.")
+    if in_volts := list(sources["bus"][sources["kv"] > _MOST_KV]):
+        warnings.append(f"Source {some(in_volts)} has a kv over {_MOST_KV}. Check that it is not in volts.")
     levels = load_levels(tables["loads"], tables["load_levels"])
     demand_mva = np.zeros((len(levels.names), buses + 1), complex)
     for level, mva in zip(demand_mva, levels.mva, strict=True):
