@@ -223,7 +223,7 @@ def test_limits(folder, tmp_path, monkeypatch, limits, message):
 
 def test_the_missing_extra_is_named(folder, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(rc.InputError, match=r"\[bdgd\]"):
+    with pytest.raises(rc.InputError, match=r'extra "bdgd".* pip install'):
         rc.load(folder)
 
 
