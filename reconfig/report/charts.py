@@ -14,6 +14,7 @@ from reconfig.report.figures import ACCENT, FADED, Trace, axis, figure, literal
 from reconfig.report.labels import goal, label, quantity, titled
 from reconfig.report.parts import Chart, currency_of, numbers, table_of
 from reconfig.report.plain import number
+from reconfig.report.proof import candidate
 
 _MOST_POINTS = 600
 _MOST_BARS = 10
@@ -76,10 +77,9 @@ def convergence(outcome: Outcome, key: str | None = None) -> Chart | None:
         line = {"color": FADED, "dash": "dash"}
         traces.append(series("Proved bound", [x[0], end], [bound] * 2, [text] * 2, "lines", line=line))
     scale = {"type": "log", "dtick": 1} if end > 100 * x[0] else {}
-    drawing = figure(
-        traces, xaxis=axis("Plans scored", **scale), yaxis=axis(titled(key, currency)), height=280
-    )
-    note = "Each step is a better plan. The line ends where the search did."
+    across = axis(f"{candidate(outcome).capitalize()}s scored", **scale)
+    drawing = figure(traces, xaxis=across, yaxis=axis(titled(key, currency)), height=280)
+    note = "Each step is a better answer. The line ends where the search did."
     return Chart("convergence", "Best answer as the search went on", note, drawing)
 
 
@@ -107,9 +107,10 @@ def front(outcome: Outcome, keys: Mapping[str, str], points: list[Trace]) -> Cha
     table = table.iloc[np.argsort(numbers(table, across), kind="stable")[thinned(len(table))]]
     style = {"line": {"color": "#bcd0f2", "shape": "hv"}, "marker": {"color": ACCENT, "size": 8}}
     x, y, texts = numbers(table, across), numbers(table, up), described(table, keys, currency)
+    whole = {"dtick": 1} if keys[across] == "operations" and x.max() <= 8 else {}
     drawing = figure(
         [series("Best trade-offs", x, y, texts, "lines+markers", **style), *points],
-        xaxis=axis(titled(keys[across], currency)),
+        xaxis=axis(titled(keys[across], currency), **whole),
         yaxis=axis(titled(keys[up], currency)),
         height=380,
     )
@@ -139,7 +140,7 @@ def largest(outcome: Outcome, name: str, table: str, column: str, title: str, no
     }
     bars |= {"text": [number(value) for value in values[top]], "textposition": "outside"}
     bars |= {"hovertext": texts, "hoverinfo": "text", "cliponaxis": False}
-    names = {"tickvals": places, "ticktext": [f"{literal(row, 18)} " for row in ids], "showgrid": False}
+    names = {"tickvals": places, "ticktext": [f"{literal(row, 24)} " for row in ids], "showgrid": False}
     drawing = figure(
         [bars],
         xaxis=axis(titled(column, currency), range=[0, 1.22 * values[top[0]]]),

@@ -43,7 +43,7 @@ def part(outcome: Outcome) -> Part:
         sections=[
             Section("Schedule", [_gantt(outcome)]),
             Section("Requests", listings=[outage_plan.listing(outcome)]),
-            Section("Convergence", [_convergence(outcome)]),
+            Section("Convergence", [charts.convergence(outcome, "delta_severity_min")]),
         ],
         assumptions=_ASSUMPTIONS,
     )
@@ -55,18 +55,12 @@ def _card(outcome: Outcome, key: str) -> Card:
     return Card(name, number(new, 4), unit, f"{number(old, 4)} at the earliest starts", trend)
 
 
-def _convergence(outcome: Outcome) -> Chart | None:
-    if chart := charts.convergence(outcome, "delta_severity_min"):
-        chart.figure["layout"]["xaxis"]["title"]["text"] = "Sets of outages scored"
-    return chart
-
-
 def _gantt(outcome: Outcome) -> Chart:
     unit, periods = outcome.options["period"], outcome.tables["periods"]
     table = outcome.tables["schedule"].sort_values(f"start_{unit}", kind="stable", ignore_index=True)
     sheds = numbers(table, "alone_shed_mw") > 0
     traces = [
-        _bars(table, f"first_{unit}", f"last_{unit}", "Window", _WINDOW),
+        _bars(table[~table["fixed"].astype(bool)], f"first_{unit}", f"last_{unit}", "Window", _WINDOW),
         _bars(table[~sheds], f"start_{unit}", f"end_{unit}", "Outage", ACCENT),
         _bars(table[sheds], f"start_{unit}", f"end_{unit}", "Sheds load by itself", _SHEDS),
         *_by_period(periods, unit),
