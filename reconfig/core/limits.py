@@ -22,9 +22,11 @@ MAX_SWEEP_DEPTH = 20
 def require_within(what: str, found: float, limit: float, cure: str, file: str | None = None) -> None:
     """`what` is a plural, such as "rows"."""
     if found > limit:
-        raise InputError(Issue(f"This has {counted(found)} {what}; the limit is {limit:,.0f}. {cure}", file))
+        raise InputError(
+            Issue(f"This has {count_text(found)} {what}; the limit is {limit:,.0f}. {cure}", file)
+        )
 
 
-def counted(count: float) -> str:
+def count_text(count: float) -> str:
     """A product of counts can have more digits than Python will print."""
     return f"{count:,.0f}" if count < 1e15 else "over 10^15"

@@ -13,7 +13,7 @@ import pandas as pd
 from reconfig.core.case import TableCase
 from reconfig.core.cells import keyword
 from reconfig.core.errors import InputError, require_number
-from reconfig.core.limits import counted
+from reconfig.core.limits import count_text
 from reconfig.core.units import HOURS_PER_YEAR
 from reconfig.grid.circuit import filled, in_service
 from reconfig.grid.names import named_outages
@@ -90,7 +90,7 @@ def _require_few(count: int) -> None:
     if count > MOST_STATES:
         cure = "Lower contingencies, name the outages, or give failure rates to fewer branches"
         raise InputError(
-            f"That makes {counted(count)} operating states; at most {MOST_STATES:,} are allowed. {cure}."
+            f"That makes {count_text(count)} operating states; at most {MOST_STATES:,} are allowed. {cure}."
         )
 
 

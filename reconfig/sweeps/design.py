@@ -12,7 +12,7 @@ from typing import Any
 
 from reconfig.core.case import TableCase
 from reconfig.core.errors import InputError, require_count, suggest
-from reconfig.core.limits import MAX_SWEEP_RUNS, counted
+from reconfig.core.limits import MAX_SWEEP_RUNS, count_text
 from reconfig.core.version import SWEEP_FORMAT
 from reconfig.formats.pandapower import is_net, net_name
 from reconfig.sweeps.axes import Axis, fixed_values, grid_axes, listed, sample_axes, too_many
@@ -86,7 +86,7 @@ def _design(study: Study, keys: Mapping[str, Any]) -> Design:
         raise InputError("sample and samples go together: the laws, and the number of points to draw.")
     points = _count("samples", keys["samples"], least=1) if keys.get("sample") else 1
     if points > MAX_SWEEP_RUNS:
-        raise too_many(f"samples is {counted(points)}")
+        raise too_many(f"samples is {count_text(points)}")
     grid = grid_axes(keys.get("grid"))
     design = Design(
         study,
@@ -105,7 +105,7 @@ def _design(study: Study, keys: Mapping[str, Any]) -> Design:
     if twice := [name for name, count in names.items() if count > 1]:
         raise InputError(f"{twice[0]} stands in more than one of options, grid and sample. Keep one.")
     if (runs := math.prod(design.shape)) > MAX_SWEEP_RUNS:
-        raise too_many(f"This sweep has {counted(runs)} runs")
+        raise too_many(f"This sweep has {count_text(runs)} runs")
     return design
 
 

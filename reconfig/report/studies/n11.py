@@ -8,7 +8,7 @@ import pandas as pd
 from reconfig.core.outcome import Outcome
 from reconfig.report import granting
 from reconfig.report.charts import series
-from reconfig.report.figures import ACCENT, FADED, INK, MUTED, axis, figure, literal
+from reconfig.report.figures import ACCENT, FADED, INK, MUTED, axis, figure, literal, log_scale
 from reconfig.report.granting import minutes
 from reconfig.report.parts import Card, Chart, Part, Section, numbers, table_of
 
@@ -85,13 +85,10 @@ def _added(outcome: Outcome) -> Chart | None:
         literal(f"{name} {level}".strip(), 22) for name, level in zip(near["id"], near["level"], strict=True)
     ]
     up = axis("", range=[len(near) - 0.3, -0.7], tickvals=numbers(near, "place"), ticktext=names)
-    # Between the decades, plotly would label 20 as 2.
-    steps = [digit * 10.0**power for power in range(-6, 7) for digit in (1, 2, 5)]
-    marked = {"tickvals": steps, "ticktext": [f"{step:g}" for step in steps]}
-    ticks = {"dtick": 1} if np.ptp(distance) > 5 else marked
+    scale = log_scale([*numbers(near, "delta_severity_min"), *limits])
     drawing = figure(
         traces,
-        xaxis=axis("Added severity, system-min", type="log", **ticks),
+        xaxis=axis("Added severity, system-min", **scale),
         yaxis=up,
         height=max(330, 90 + 16 * len(near)),
     )
